@@ -1,0 +1,1 @@
+"""acyl: an open lipidomics workbench."""

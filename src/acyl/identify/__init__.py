@@ -1,0 +1,1 @@
+"""From fragment spectra to lipid names with error rates."""

@@ -1,0 +1,1 @@
+"""Lipid classes, chains and the one model of a lipid."""

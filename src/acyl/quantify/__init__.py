@@ -1,0 +1,1 @@
+"""From peaks to areas that can be compared between samples."""

@@ -1,0 +1,1 @@
+"""From spectra to peaks: centroiding, traces, peak finding and alignment."""

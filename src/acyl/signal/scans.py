@@ -1,0 +1,103 @@
+"""Centroided spectra as flat arrays: what every reader gives and every kernel takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from acyl.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Scan:
+    """One spectrum. What the file does not say is NaN, or 0 for whole numbers."""
+
+    mz: ArrayLike
+    intensity: ArrayLike
+    name: str = ""  # MGF title or scan id
+    level: int = 2
+    rt: float = np.nan  # minutes
+    polarity: int = 0  # +1 or -1
+    precursor_mz: float = np.nan  # the ion last selected: for MS3, the fragment
+    precursor_charge: int = 0  # without sign
+    parent_mz: float = np.nan  # MS3 only: the ion selected in MS1
+    isolation_low: float = np.nan  # the isolation window's ends, as m/z
+    isolation_high: float = np.nan
+    scan_low: float = np.nan  # the lowest m/z that was scanned
+    low_resolution: bool = False  # the file says that an ion trap or quadrupole measured it
+    trap_activation: bool = False  # resonant excitation, which loses the lowest third of the m/z range
+    was_profile: bool = False
+
+
+@dataclass(frozen=True)
+class Scans:
+    """Many spectra. Spectrum `i` has the peaks `offsets[i]:offsets[i + 1]`, by rising m/z, all above zero.
+
+    The other arrays hold a value per spectrum, as described in `Scan`.
+    """
+
+    mz: Floats
+    intensity: Floats
+    offsets: Ints
+    name: NDArray[np.str_] = field(metadata={"dtype": np.str_})
+    level: Ints = field(metadata={"dtype": np.int64})
+    rt: Floats = field(metadata={"dtype": np.float64})
+    polarity: Ints = field(metadata={"dtype": np.int64})
+    precursor_mz: Floats = field(metadata={"dtype": np.float64})
+    precursor_charge: Ints = field(metadata={"dtype": np.int64})
+    parent_mz: Floats = field(metadata={"dtype": np.float64})
+    isolation_low: Floats = field(metadata={"dtype": np.float64})
+    isolation_high: Floats = field(metadata={"dtype": np.float64})
+    scan_low: Floats = field(metadata={"dtype": np.float64})
+    low_resolution: Bools = field(metadata={"dtype": np.bool_})
+    trap_activation: Bools = field(metadata={"dtype": np.bool_})
+    was_profile: Bools = field(metadata={"dtype": np.bool_})
+
+    @staticmethod
+    def collect(scans: Iterable[Scan]) -> Scans:
+        """Join spectra, sorting each one's peaks and dropping those without intensity."""
+        listed = list(scans)
+        peaks = [_clean_peaks(scan) for scan in listed]
+        per_scan: dict[str, Any] = {
+            name: np.array([getattr(scan, name) for scan in listed], dtype) for name, dtype in _PER_SCAN.items()
+        }
+        return Scans(
+            np.concatenate([np.empty(0), *(mz for mz, _ in peaks)]),
+            np.concatenate([np.empty(0), *(intensity for _, intensity in peaks)]),
+            np.cumsum([0, *(len(mz) for mz, _ in peaks)], dtype=np.int64),
+            **per_scan,
+        )
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def peaks(self, index: int) -> tuple[Floats, Floats]:
+        span = slice(self.offsets[index], self.offsets[index + 1])
+        return self.mz[span], self.intensity[span]
+
+    def select(self, which: Bools | Ints) -> Scans:
+        """The spectra picked by a mask or by indices."""
+        picked = np.arange(len(self))[which]
+        sizes = np.diff(self.offsets)[picked]
+        offsets = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+        points = np.repeat(self.offsets[picked] - offsets[:-1], sizes) + np.arange(offsets[-1])
+        per_scan = {name: getattr(self, name)[picked] for name in _PER_SCAN}
+        return Scans(self.mz[points], self.intensity[points], offsets, **per_scan)
+
+
+_PER_SCAN = {column.name: column.metadata["dtype"] for column in fields(Scans) if column.metadata}
+
+
+def _clean_peaks(scan: Scan) -> tuple[Floats, Floats]:
+    mz, intensity = np.asarray(scan.mz, np.float64), np.asarray(scan.intensity, np.float64)
+    real = (intensity > 0) & (mz > 0) & np.isfinite(intensity + mz)
+    if not real.all():
+        mz, intensity = mz[real], intensity[real]
+    if (mz[1:] < mz[:-1]).any():
+        order = np.argsort(mz, kind="stable")
+        mz, intensity = mz[order], intensity[order]
+    return mz, intensity

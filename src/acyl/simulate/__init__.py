@@ -1,0 +1,1 @@
+"""Simulated studies whose content is known."""
