@@ -1,0 +1,67 @@
+"""The one place where users' text is decoded."""
+
+import codecs
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from acyl.errors import InputError
+from acyl.io.formats import open_bytes
+
+_BYTE_ORDER_MARKS = {  # UTF-32's begins with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS code page 850"}
+_LIKELY_CHARACTERS = re.compile("[àáâãäåæçèéêëìíîïñòóôõöøùúûüýßÄÅÆÉÑÖØÜµ°±]")
+
+
+@dataclass(frozen=True)
+class Text:
+    content: str  # lines end in "\n"
+    notes: tuple[str, ...] = ()  # says so if the encoding was guessed
+
+
+def read_text(path: Path) -> Text:
+    with open_bytes(path) as stream:
+        return decode(stream.read(), path)
+
+
+def decode(data: bytes, path: Path) -> Text:
+    """Decode UTF-8, UTF-16, UTF-32 or a Western code page, with any line ending."""
+    notes: tuple[str, ...] = ()
+    marked = _marked_encoding(data)
+    try:
+        content = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if marked:
+            line = data[: error.start].decode(marked, "replace").count("\n") + 1
+            cause = f"the text begins as {marked.upper()} but is damaged or cut short here"
+            raise InputError(cause, path, f"line {line}") from None
+        readings = {name: data.decode(page, "replace") for page, name in _CODE_PAGES.items()}
+        name = max(readings, key=lambda name: len(_LIKELY_CHARACTERS.findall(readings[name])))
+        content = readings[name]
+        notes = (f"The text is not UTF-8 and was read as {name}; save it as UTF-8 if letters look wrong.",)
+    # Files that were joined keep a byte-order mark at each seam; DOS programs end theirs with Ctrl-Z.
+    content = content.replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in content:
+        content = re.sub(r"\r\r\n|\r\n|\r", "\n", content)
+    if "\0" in content:
+        line = content.count("\n", 0, content.index("\0")) + 1
+        raise InputError("this is binary data, where text is needed", path, f"line {line}")
+    return Text(unicodedata.normalize("NFC", content), notes)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
