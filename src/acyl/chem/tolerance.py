@@ -39,7 +39,9 @@ Tolerance = Ppm | Da
 
 def parse_tolerance(text: str) -> Tolerance:
     """Read `5 ppm`, `0.01 Da` or `10mDa`. A bare number is refused: its unit would be a guess."""
-    parts = re.fullmatch(r"([0-9]{0,9}[.,]?[0-9]{1,12})\s*(ppm|da|mda)", text.strip().lower())
+    parts = re.fullmatch(
+        r"([0-9]{0,9}[.,]?[0-9]{1,12}(?:e[+-]?[0-9]{1,2})?)\s*(ppm|da|mda)", text.strip().lower()
+    )
     if parts is None:
         raise InputError(f"cannot read the tolerance {text[:40]!r}; write it like '5 ppm' or '0.01 Da'")
     value = float(parts[1].replace(",", "."))
