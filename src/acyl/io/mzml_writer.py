@@ -121,7 +121,7 @@ def _header(scans: Scans, analysers: list[str]) -> str:
 def _configuration(analyser: str) -> str:
     detector = "inductive detector" if analyser == "orbitrap" else "electron multiplier"
     return f"""<instrumentConfiguration id="{analyser}">
-{_term("instrument model", "simulated")}<componentList count="3">
+{_term("instrument model")}<componentList count="3">
 <source order="1">{_term("electrospray ionization")}</source>
 <analyzer order="2">{_term(analyser.replace("_", " "))}</analyzer>
 <detector order="3">{_term(detector)}</detector>
