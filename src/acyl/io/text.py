@@ -42,9 +42,7 @@ def decode(data: bytes, path: Path) -> Text:
             line = data[: error.start].decode(marked, "replace").count("\n") + 1
             cause = f"the text begins as {marked.upper()} but is damaged or cut short here"
             raise InputError(cause, path, f"line {line}") from None
-        readings = {name: data.decode(page, "replace") for page, name in _CODE_PAGES.items()}
-        name = max(readings, key=lambda name: len(_LIKELY_CHARACTERS.findall(readings[name])))
-        content = readings[name]
+        content, name = _guess_encoding(data)
         notes = (f"The text is not UTF-8 and was read as {name}; save it as UTF-8 if letters look wrong.",)
     # Files that were joined keep a byte-order mark at each seam; DOS programs end theirs with Ctrl-Z.
     content = content.replace("\ufeff", "").rstrip("\x1a")
@@ -54,6 +52,20 @@ def decode(data: bytes, path: Path) -> Text:
         line = content.count("\n", 0, content.index("\0")) + 1
         raise InputError("this is binary data, where text is needed", path, f"line {line}")
     return Text(unicodedata.normalize("NFC", content), notes)
+
+
+def _guess_encoding(data: bytes) -> tuple[str, str]:
+    """The reading with the most Western letters, and its name."""
+    mixed = re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
+    readings = {name: data.decode(page, "replace") for page, name in _CODE_PAGES.items()}
+    if _LIKELY_CHARACTERS.search(data.decode("utf-8", "ignore")):
+        return mixed, "UTF-8 mixed with Windows-1252"
+    name = max(readings, key=lambda name: len(_LIKELY_CHARACTERS.findall(readings[name])))
+    return readings[name], name
 
 
 def _marked_encoding(data: bytes) -> str | None:

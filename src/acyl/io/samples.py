@@ -1,0 +1,120 @@
+"""The sample sheet: a row for each run, with its group."""
+
+import difflib
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from acyl.errors import InputError
+from acyl.io.run_files import sample_name
+from acyl.io.tables import Row, Table, read_table
+
+SPECIAL_GROUPS = ("blank", "qc")
+
+
+@dataclass(frozen=True)
+class SampleSheet:
+    table: Table
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.table.columns
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The guesses made in reading it, and groups that may be one."""
+        spellings: dict[str, str] = {}
+        doubts = []
+        for group in dict.fromkeys(_group(row) for row in self.table.rows):
+            if (first := spellings.setdefault(group.casefold(), group)) != group:
+                doubts.append(f"The groups '{first}' and '{group}' differ only in case and were kept apart.")
+        return (*self.table.notes, *doubts)
+
+    def match(self, names: Sequence[str]) -> dict[str, dict[str, str]]:
+        """The cells of each sample's row, by column. `sample` holds the name as it was given here."""
+        rows = self._pair(names)
+        if missing := [name for name in names if name not in rows]:
+            raise self._missing(missing, self.unused(names))
+        return {name: {**rows[name].cells, "sample": name, "group": _group(rows[name])} for name in names}
+
+    def unused(self, names: Sequence[str]) -> list[str]:
+        """The samples of the sheet that are not among `names`."""
+        used = {row.number for row in self._pair(names).values()}
+        return [row["sample"] for row in self.table.rows if row.number not in used]
+
+    def _pair(self, names: Sequence[str]) -> dict[str, Row]:
+        """Pair by ever looser spellings. A loose pair must be the only one possible."""
+        paired: dict[str, Row] = {}
+        for spelling in _SPELLINGS:
+            used = {row.number for row in paired.values()}
+            free_rows: dict[str, list[Row]] = {}
+            for row in self.table.rows:
+                if row.number not in used:
+                    free_rows.setdefault(spelling(row["sample"]), []).append(row)
+            free_names: dict[str, list[str]] = {}
+            for name in dict.fromkeys(names):
+                if name not in paired:
+                    free_names.setdefault(spelling(name), []).append(name)
+            for key, rivals in free_names.items():
+                rows = free_rows.get(key, [])
+                if rows and len(rows) + len(rivals) > 2:
+                    cells = _listed([row["sample"] for row in rows])
+                    cause = (
+                        f"cannot tell how {cells} and the files {_listed(rivals)} pair up; use exact names"
+                    )
+                    raise self.table.error(cause, rows[0], "sample")
+                if rows:
+                    paired[rivals[0]] = rows[0]
+        return paired
+
+    def _missing(self, missing: list[str], unused: list[str]) -> InputError:
+        cause = f"the sheet has no row for {_listed(missing)}"
+        candidates = unused or [row["sample"] for row in self.table.rows]
+        by_spelling = {_stem(cell).casefold(): cell for cell in candidates}
+        nearest = difflib.get_close_matches(missing[0].casefold(), by_spelling, n=1, cutoff=0)
+        cause += f"; the name nearest to '{missing[0]}' is '{by_spelling[nearest[0]]}'"
+        return InputError(". ".join([cause, *self.table.notes]), self.table.path)
+
+
+def read_samples(path: Path | str) -> SampleSheet:
+    table = read_table(path, required=("sample", "group"))
+    if not table.rows:
+        raise InputError("the sheet has a header but no samples", table.path)
+    first_rows: dict[str, Row] = {}
+    for row in table.rows:
+        if not row["sample"]:
+            raise table.error("the sample has no name", row, "sample")
+        first = first_rows.setdefault(_stem(row["sample"]), row)
+        if first is not row:
+            raise table.error(f"'{row['sample']}' is already listed in row {first.number}", row, "sample")
+        if not row["group"]:
+            raise table.error(f"'{row['sample']}' has no group", row, "group")
+    return SampleSheet(table)
+
+
+def _group(row: Row) -> str:
+    return row["group"].lower() if row["group"].lower() in SPECIAL_GROUPS else row["group"]
+
+
+def _stem(cell: str) -> str:
+    return sample_name(re.split(r"[\\/]", cell.rstrip("\\/"))[-1])
+
+
+def _as_excel_shows_it(cell: str) -> str:
+    """Excel drops the zeros around whatever reads as a number: 001 becomes 1, and 2.10 becomes 2.1."""
+    number = re.fullmatch(r"0*(\d+?)(?:[.,](\d*?)0*)?", _stem(cell))
+    return f"{number[1]}.{number[2] or ''}" if number else _stem(cell).casefold()
+
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    str,
+    _stem,
+    lambda cell: _stem(cell).casefold(),
+    _as_excel_shows_it,
+)
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+    return ", ".join(f"'{name}'" for name in names[:5]) + more

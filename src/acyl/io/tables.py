@@ -1,0 +1,150 @@
+"""The one reader and the one writer of tables."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from acyl.errors import InputError
+from acyl.io.atomic import replacing
+from acyl.io.grids import Grid, read_grids
+from acyl.io.xlsx import xlsx_bytes
+
+_HEADER_WITHIN = 50  # rows
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # as a spreadsheet or an editor shows it
+    cells: dict[str, str]  # by column; "" where empty
+
+    def __getitem__(self, column: str) -> str:
+        return self.cells[column]
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    columns: tuple[str, ...]  # as the file spells them, but required ones as they were asked for
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...] = ()
+    sheet: str = ""
+
+    def find_column(self, name: str) -> str | None:
+        """The column of this name, whatever its letter case and spacing."""
+        return next((column for column in self.columns if _column_key(column) == _column_key(name)), None)
+
+    def error(self, cause: str, row: Row, column: str) -> InputError:
+        """An error that names the cell."""
+        return InputError(cause, self.path, f"{_place(self.sheet, row.number)}, column '{column}'")
+
+
+def read_table(path: Path | str, required: Sequence[str] = ()) -> Table:
+    """Read CSV, TSV or an Excel workbook as text, from the first row that has all the `required` columns."""
+    path = Path(path)
+    grids = [grid for grid in read_grids(path) if grid.rows]
+    if not grids:
+        raise InputError("the file is empty", path)
+    if not required:
+        grid = grids[0] if grids[0].sheet else max(grids, key=_regularity)
+        return _table(path, grid, _guess_header(grid), required)
+    wanted = {_column_key(name) for name in required}
+    fits = [
+        (grid, index)
+        for grid in grids
+        for index, (_, cells) in enumerate(grid.rows[:_HEADER_WITHIN])
+        if wanted <= {_column_key(cell) for cell in cells}
+    ]
+    if not fits:
+        raise _missing_columns(path, grids, required)
+    return _table(path, *fits[0], required)
+
+
+def write_table(frame: pl.DataFrame, path: Path | str) -> None:
+    """Write UTF-8 TSV, or `.csv` or `.xlsx` by the ending. Missing values and NaN are left empty."""
+    path = Path(path)
+    ending = path.suffix.lower()
+    if ending in (".xls", ".ods"):
+        raise InputError(f"{ending} cannot be written; end the name in .xlsx, .csv or .tsv", path)
+    # An empty text would be written as "", which a plain split on tabs reads as two quotes.
+    frame = frame.fill_nan(None).with_columns(pl.col(pl.String).replace("", None))
+    with replacing(path) as temporary:
+        if ending == ".xlsx":
+            temporary.write_bytes(xlsx_bytes(frame, path))
+        else:
+            with temporary.open("wb") as stream:
+                frame.write_csv(stream, separator="," if ending == ".csv" else "\t")
+
+
+def _column_key(name: str) -> str:
+    return re.sub(r"[\s_]", "", name).casefold()
+
+
+def _place(sheet: str, number: int) -> str:
+    return f"sheet '{sheet}', row {number}" if sheet else f"row {number}"
+
+
+def _regularity(grid: Grid) -> int:
+    """How many rows share one width: a wrong separator gives one column, or ragged ones."""
+    header_index = _guess_header(grid)
+    if header_index and re.search(r"\d:\d", grid.rows[header_index][1][0]):
+        return 0  # one column of names such as Cer 18:1;O2/16:0, not a title above a table
+    widths = [len(cells) for _, cells in grid.rows]
+    return max((widths.count(width) for width in set(widths) if width > 1), default=0)
+
+
+def _guess_header(grid: Grid) -> int:
+    """The first row that is not a title: one filled cell above a wider table."""
+    filled = [sum(map(bool, cells)) for _, cells in grid.rows[:_HEADER_WITHIN]]
+    return next(index for index, count in enumerate(filled) if count > 1 or 2 * count >= max(filled) + 1)
+
+
+def _table(path: Path, grid: Grid, header_index: int, required: Sequence[str]) -> Table:
+    header_number, header = grid.rows[header_index]
+    body = [(number, cells) for number, cells in grid.rows[header_index + 1 :] if cells != header]
+    if grid.fault:
+        raise grid.fault
+    for number, cells in body:
+        if any(cells[len(header) :]):
+            cause = f"{len(cells)} cells under a header of {len(header)}; quote cells that hold the separator"
+            raise InputError(cause, path, _place(grid.sheet, number))
+    spellings = {_column_key(name): name for name in required}
+    positions: dict[str, int] = {}
+    for position, title in enumerate(header):
+        if not title and not any(any(cells[position : position + 1]) for _, cells in body):
+            continue
+        name = spellings.get(_column_key(title)) or " ".join(title.split()) or f"column {position + 1}"
+        if name in positions:
+            raise InputError(f"two columns are named '{name}'", path, _place(grid.sheet, header_number))
+        positions[name] = position
+    rows = tuple(
+        Row(number, {name: cells[at] if at < len(cells) else "" for name, at in positions.items()})
+        for number, cells in body
+    )
+    notes = list(grid.notes)
+    if header_index:
+        notes.append(f"Row {header_number} was taken as the header, and the text above it was skipped.")
+    return Table(path, tuple(positions), rows, tuple(notes), grid.sheet)
+
+
+def _missing_columns(path: Path, grids: list[Grid], required: Sequence[str]) -> InputError:
+    def missing(cells: list[str]) -> list[str]:
+        present = {_column_key(cell) for cell in cells}
+        return [name for name in required if _column_key(name) not in present]
+
+    grid, number, cells = min(
+        ((grid, number, cells) for grid in grids for number, cells in grid.rows[:_HEADER_WITHIN]),
+        key=lambda row: (len(missing(row[2])), -sum(map(bool, row[2]))),
+    )
+    if grid.fault:
+        return grid.fault
+    absent = missing(cells)
+    titles = {cell.casefold(): cell[:40] for cell in cells if cell}
+    cause = "there is no column " + " or ".join(f"'{name}'" for name in absent)
+    cause += "; this row has " + ", ".join(f"'{title}'" for title in list(titles.values())[:12])
+    if near := difflib.get_close_matches(absent[0], titles, n=1):
+        cause += f". Rename '{titles[near[0]]}' to '{absent[0]}' if that is the one"
+    return InputError(cause, path, _place(grid.sheet, number))
