@@ -12,6 +12,7 @@ _QTRAP = re.compile(r"q.?trap|axial ejection", re.I)  # has a trap, but fragment
 _FILTER_SELECTION = re.compile(r"(\d+\.?\d*)@([a-z]*)")
 _FILTER_RANGE = re.compile(r"\[\s*(\d+\.?\d*)-")
 _FILTER_LOW_RESOLUTION = {"ITMS": True, "TQMS": True, "SQMS": True, "FTMS": False, "ASTMS": False}
+_QUADRUPOLE_SCANS = {"Q1MS", "Q3MS"}  # a triple quadrupole's filter names no analyser
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def parse_filter(line: str) -> ThermoFilter:
     scan_range = _FILTER_RANGE.search(line)
     return ThermoFilter(
         analyser,
-        _FILTER_LOW_RESOLUTION.get(analyser),
+        _FILTER_LOW_RESOLUTION.get(analyser, None if _QUADRUPOLE_SCANS.isdisjoint(words) else True),
         ("+" in words) - ("-" in words),
         tuple(float(mz) for mz, _ in selections),
         selections[-1][1] if selections else "",

@@ -20,8 +20,7 @@ def load_pyopenms() -> Any:
     import pyopenms
 
     # OpenMS repeats at exit what it has logged, so muting it during the read is not enough.
-    logs = pyopenms.LogConfigHandler.getInstance()
-    logs.configure(logs.parse([f"{level} clear" for level in ("INFO", "WARNING", "ERROR", "FATAL_ERROR")]))
+    pyopenms.LogConfigHandler.getInstance().setLogLevel("NONE")
     return pyopenms
 
 

@@ -8,6 +8,7 @@ import base64
 import re
 import zlib
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 
 from acyl.errors import InputError
@@ -16,32 +17,35 @@ from acyl.io.xml_walk import walk
 
 _WITHOUT_CHECKSUM = re.compile(rb"MS:100(?:0576|231[234])")  # no compression, or Numpress alone
 _STRAY_CHARACTER = re.compile(rb"<binary>[A-Za-z0-9+/\s]*+[=\s]*+[^<]")
-_MZ_ARRAY, _WAVELENGTH_ARRAY, _ZLIB, _UNCOMPRESSED = "MS:1000514", "MS:1000617", "MS:1000574", "MS:1000576"
+_ZLIB, _UNCOMPRESSED = "MS:1000574", "MS:1000576"
 _NUMPRESS = {"MS:1002312", "MS:1002313", "MS:1002314"}
 _NUMPRESS_THEN_ZLIB = {"MS:1002746", "MS:1002747", "MS:1002748"}
 _VALUE_BYTES = {"MS:1000521": 4, "MS:1000523": 8, "MS:1000519": 4, "MS:1000522": 8}
 
 
-def screen_mzml(path: Path) -> None:
-    """Look, at the speed of reading, for the damage that pyOpenMS would miss."""
+def screen_mzml(path: Path) -> int:
+    """Look quickly for the damage that pyOpenMS would miss. Give the number of spectra declared empty."""
+    declared_empty = 0
     unprotected = suspect = False
     rest = b""
     with open_bytes(path) as stream:
         while not suspect and (chunk := stream.read(1 << 20)):
+            declared_empty += chunk.count(b'defaultArrayLength="0"')
             chunk = rest + chunk
             unprotected = unprotected or bool(_WITHOUT_CHECKSUM.search(chunk))
             suspect = unprotected and bool(_STRAY_CHARACTER.search(chunk))
             rest = chunk[max(chunk.rfind(b"<"), 0) :]
     if suspect:
         check_mzml(path)
+    return declared_empty
 
 
-def check_mzml(path: Path) -> None:
-    """Decode everything, slowly, and raise at the first fault."""
+def check_mzml(path: Path, read_as_empty: Collection[str] = ()) -> None:
+    """Decode everything, slowly, and raise at the first fault, or at data in a spectrum `read_as_empty`."""
     groups: dict[str, set[str]] = defaultdict(set)
     terms: set[str] = set()
-    arrays: set[str] = set()
-    name, declared, length = "", "", ""
+    identifier = name = declared = length = ""
+    holds_data = False
     for tag, attributes, text, line in walk(path):
         if tag == "referenceableParamGroup":
             terms = groups[attributes.get("id", "")]
@@ -52,19 +56,18 @@ def check_mzml(path: Path) -> None:
         elif tag == "referenceableParamGroupRef":
             terms |= groups[attributes.get("ref", "")]
         elif tag in ("spectrum", "chromatogram"):
-            name, declared = f"{tag} '{attributes.get('id', '')}'", attributes.get("defaultArrayLength", "")
-            arrays = set()
+            identifier, declared = attributes.get("id", ""), attributes.get("defaultArrayLength", "")
+            name, holds_data = f"{tag} '{identifier}'", False
         elif tag == "/binary":
-            arrays |= terms
+            holds_data = holds_data or (bool(text.strip()) and declared != "0")
             place = f"line {line}, {name}"
             size = _decoded_size(text, bool(terms & {_ZLIB, *_NUMPRESS_THEN_ZLIB}), path, place)
             if terms & {_ZLIB, _UNCOMPRESSED} and not terms & (_NUMPRESS | _NUMPRESS_THEN_ZLIB):
                 for term in terms & _VALUE_BYTES.keys():
                     _check_count(size / _VALUE_BYTES[term], length, path, place)
-        elif (
-            tag == "/spectrum" and arrays and declared != "0" and not arrays & {_MZ_ARRAY, _WAVELENGTH_ARRAY}
-        ):
-            raise InputError("the spectrum has no m/z array", path, f"line {line}, {name}")
+        elif tag == "/spectrum" and identifier in read_as_empty and holds_data:
+            cause = "the spectrum has data, but no m/z array and intensity array in a known encoding"
+            raise InputError(cause, path, f"line {line}, {name}")
 
 
 def check_mzxml(path: Path) -> dict[str, dict[str, str]]:

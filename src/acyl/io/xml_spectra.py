@@ -27,6 +27,7 @@ class SpectrumCollector:
         self.scans: list[Scan] = []
         self.chromatograms = self.optical_spectra = self.wrong_flags = self.stored_peaks = 0
         self.stored_tic = 0.0
+        self.empty_spectra: set[str] = set()
         self.has_mobility = False
         self.faims_voltages: set[float] = set()
 
@@ -88,6 +89,8 @@ class SpectrumCollector:
     def _centroids(self, spectrum: Any) -> tuple[Any, Any, bool]:
         mz, intensity = spectrum.get_peaks()
         intensity = intensity.astype(np.float64)
+        if len(mz) == 0:
+            self.empty_spectra.add(spectrum.getNativeID())
         self.stored_peaks += len(mz)
         self.stored_tic += float(np.add.reduce(intensity))
         flagged = self._profile_flags.get(spectrum.getType())
@@ -178,9 +181,10 @@ class SpectrumCollector:
 
 
 def collect_spectra(path: Path, is_mzml: bool) -> SpectrumCollector:
+    declared_empty = 0
     if is_mzml:
         collector = SpectrumCollector(read_mzml_header(path), {})
-        screen_mzml(path)
+        declared_empty = screen_mzml(path)
     else:
         collector = SpectrumCollector(read_mzxml_header(path), check_mzxml(path))
     try:
@@ -191,6 +195,6 @@ def collect_spectra(path: Path, is_mzml: bool) -> SpectrumCollector:
         place = f"after spectrum '{collector.scans[-1].name}'" if collector.scans else "near its start"
         cause = f"the file breaks the {'mzML' if is_mzml else 'mzXML'} standard; convert the run again"
         raise InputError(cause, path, place) from error
-    if is_mzml and collector.scans and not collector.stored_peaks:
-        check_mzml(path)  # pyOpenMS gives an empty spectrum for arrays that it does not know
+    if is_mzml and len(collector.empty_spectra) > declared_empty:
+        check_mzml(path, collector.empty_spectra)  # pyOpenMS skips arrays that it does not understand
     return collector

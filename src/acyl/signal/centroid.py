@@ -11,7 +11,7 @@ from acyl.arrays import Floats
 from acyl.jit import kernel
 
 _WIDEST_STEP = 0.35  # an ion trap's fastest scan takes three samples per m/z unit
-_EVEN_STEPS = 1.26  # rounding of m/z makes successive steps differ by up to this factor
+_WIDEST_RELATIVE_STEP = 2e-4  # and a linear TOF fewer still, at high m/z
 _GAP_STEPS = 2.5  # one missing sample does not end a peak; two do
 _VALLEY_SHARE = 0.05  # a valley must be this deep, as a share of the lower apex,
 _VALLEY_SIGMAS = 4.0  # and this many times the noise
@@ -40,9 +40,9 @@ def looks_like_profile(mz: ArrayLike, intensity: ArrayLike, flagged: bool | None
     if x.shape != y.shape:
         raise ValueError("m/z and intensity differ in length")
     if flagged is None:
-        return _sampled_share(x, y) > 0.5
+        return _sampled_share(x, y) > 0.6
     if flagged:
-        return _sampled_share(x, y) > 0.1
+        return _sampled_share(x, y) > 0.4
     return len(x) >= 20 and _sampled_share(x, y) > 0.9
 
 
@@ -51,7 +51,9 @@ def _evenly_spaced(mz: Floats, middle: int) -> bool:
     if middle < 1 or middle > len(mz) - 2:
         return False
     before, after = mz[middle] - mz[middle - 1], mz[middle + 1] - mz[middle]
-    return bool(0 < after < _WIDEST_STEP and before < _EVEN_STEPS * after and after < _EVEN_STEPS * before)
+    rounding = max(1.01e-4, 1.2e-7 * mz[middle])  # to four decimals, or to a 32-bit float
+    widest = max(_WIDEST_STEP, _WIDEST_RELATIVE_STEP * mz[middle])
+    return bool(0 < after < widest and abs(after - before) < min(0.03 * after + rounding, 0.51 * after))
 
 
 @kernel
@@ -88,7 +90,7 @@ def _sampling_steps(mz: Floats, intensity: Floats) -> Floats:
     for i in range(len(mz)):
         while nearest < count and even_mz[nearest] < mz[i]:
             nearest += 1
-        step = _WIDEST_STEP if count else 0.0
+        step = np.inf if count else 0.0
         if intensity[i] > 0:
             for k in range(max(nearest - 3, 0), min(nearest + 3, count)):
                 growth = max(mz[i] / even_mz[k], 1.0)  # no analyser's step grows faster than m/z squared
@@ -101,13 +103,15 @@ def _sampling_steps(mz: Floats, intensity: Floats) -> Floats:
 def _pick_peaks(
     mz: Floats, intensity: Floats, steps: Floats, smooth: Floats, centres: Floats, heights: Floats
 ) -> int:
-    count = stop = 0
+    count = 0
+    stop = len(mz[:0])  # a literal 0 would make numba compile the helpers twice
     while stop < len(mz):
         start, stop = stop, stop + 1
         if not intensity[start] > 0:
             continue
         while stop < len(mz) and intensity[stop] > 0:
-            if mz[stop] - mz[stop - 1] > min(_GAP_STEPS * steps[stop], _WIDEST_STEP * _EVEN_STEPS):
+            widest = max(_WIDEST_STEP, _WIDEST_RELATIVE_STEP * mz[stop])
+            if mz[stop] - mz[stop - 1] > min(_GAP_STEPS * steps[stop], widest):
                 break
             stop += 1
         width, noise = _smooth_stretch(intensity, start, stop, smooth)
