@@ -1,6 +1,9 @@
 """The one way kernels are compiled."""
 
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
@@ -10,4 +13,17 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. No fast-math: results must not depend on the processor."""
+    # Numba renews a cached kernel when its own file changes, but not when a kernel that it calls does.
+    function.__qualname__ += "_" + _neighbours_checksum(Path(function.__code__.co_filename).parent)
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: Function) -> Function:
+    """For a small step of a hot loop, where a call would cost more than the step."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@cache
+def _neighbours_checksum(folder: Path) -> str:
+    sources = (file.read_bytes() for file in sorted(folder.glob("*.py")))
+    return f"{zlib.crc32(b''.join(text for text in sources if b'acyl.jit' in text or b'layout(' in text)):08x}"

@@ -1,0 +1,164 @@
+"""A named lipid, with how far its evidence goes and how sure that is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from acyl.chem import Adduct
+from acyl.identify.confidence import Odds, q_values, q_values_from_errors
+from acyl.arrays import Records
+from acyl.identify.space import SearchSpace
+from acyl.lipids.chain import Link
+from acyl.lipids.lipid import Lipid
+
+_ALTERNATIVE_FROM = 0.02  # probability
+_SN_RATIO = 2.0
+_SN_OVER_NOISE = 4.0
+
+
+class Evidence(StrEnum):
+    MS1 = "ms1"
+    CLASS = "class"
+    CHAINS = "chains"
+    SN = "sn"
+    DOUBLE_BOND = "double_bond"
+
+
+class ChainChoice(NamedTuple):
+    candidate: int
+    chains: tuple[int, ...]  # in the rule's slots
+    share: float
+    error: float
+    sn_order: tuple[int, ...]  # the same chains from sn-1 on; empty if the spectra do not tell
+
+
+class Alternative(NamedTuple):
+    lipid: Lipid
+    adduct: Adduct
+    probability: float
+
+
+@dataclass
+class Call:
+    space: SearchSpace
+    candidate: int
+    odds: Odds
+    choices: list[ChainChoice]  # the most abundant first; emptied if they do not pass the false discovery rate
+    alternatives: list[Alternative]
+    has_fragments: bool = True
+    flags: list[str] = field(default_factory=list)
+    q_value: float = 1.0
+    chains_q_value: float | None = None
+
+    @property
+    def species(self) -> Lipid:
+        return self.space.species(self.candidate)
+
+    @property
+    def adduct(self) -> Adduct:
+        return self.space.rule(self.candidate).adduct
+
+    @property
+    def exact_mz(self) -> float:
+        return float(self.space.arrays.candidates["mz"][self.candidate])
+
+    @property
+    def lipid(self) -> Lipid:
+        """The most specific lipid that the evidence supports."""
+        if self.choices:
+            best = self.choices[0]
+            return self.space.lipid(best.candidate, best.sn_order or best.chains, sn_known=bool(best.sn_order))
+        chain = self.space.single_chain(self.candidate)
+        if chain is None:
+            return self.species
+        subclass = self.space.rule(self.candidate).subclass
+        return Lipid.of_chains(subclass.lipid_class, [self.space.chains[chain].as_alkyl()], labels=subclass.core_labels)
+
+    @property
+    def subclass(self) -> str:
+        if not self.choices and self.space.subclass_is_open[self.candidate]:
+            return self.species.class_name
+        return self.space.rule(self.choices[0].candidate if self.choices else self.candidate).subclass.name
+
+    @property
+    def evidence(self) -> Evidence:
+        if not self.has_fragments:
+            return Evidence.MS1
+        if not self.choices or self.species.lipid_class.links == (Link.STEROL,):
+            return Evidence.CLASS
+        return Evidence.SN if self.choices[0].sn_order else Evidence.CHAINS
+
+
+def make_call(space: SearchSpace, candidates: Sequence[int], odds: Odds, choices: list[ChainChoice]) -> Call:
+    """`candidates` are the hypotheses that `odds` weighed, the best first."""
+    alternatives = [
+        Alternative(space.species(candidate), space.rule(candidate).adduct, probability)
+        for candidate, probability in zip(candidates[1:], odds.probabilities[1:], strict=True)
+        if probability >= _ALTERNATIVE_FROM
+    ]
+    return Call(space, candidates[0], odds, choices, alternatives, flags=["isobar"] if alternatives else [])
+
+
+def read_choices(space: SearchSpace, combinations: Records) -> list[ChainChoice]:
+    """One spectrum's chain combinations."""
+    choices = []
+    for candidate, slots, share, error, intensities, weakest in combinations.tolist():
+        chains = tuple(chain for chain in slots.tolist() if chain >= 0)
+        choices.append(ChainChoice(candidate, chains, share, error, _sn_order(space, candidate, chains, intensities.tolist(), weakest)))
+    return sorted(choices, key=lambda choice: (choice.error > 0.5, -choice.share))
+
+
+def pool_choices(space: SearchSpace, spectra: Iterable[tuple[list[ChainChoice], float]]) -> list[ChainChoice]:
+    """Join the combinations of several spectra of one peak, each spectrum with a weight."""
+    compositions = space.arrays.chains["composition"]
+    seen: dict[tuple[int, ...], list[tuple[ChainChoice, float]]] = {}
+    for choices, weight in spectra:
+        for choice in choices:
+            seen.setdefault(tuple(sorted(compositions[list(choice.chains)].tolist())), []).append((choice, weight))
+    pooled = []
+    for sightings in seen.values():
+        weights = [choice.share * weight * (1.001 - choice.error) for choice, weight in sightings]
+        best = sightings[int(np.argmax(weights))][0]
+        orders = [choice.sn_order for choice, _ in sightings]
+        agreed = 2 * orders.count(best.sn_order) > len(orders) and best.sn_order[::-1] not in orders
+        error = min(choice.error for choice, _ in sightings)
+        pooled.append(best._replace(share=sum(weights), error=error, sn_order=best.sn_order if agreed else ()))
+    pooled.sort(key=lambda choice: -choice.share)
+    kept = pooled[:1] + [choice for choice in pooled[1:] if choice.error < 0.2 and choice.share > 0.02 * pooled[0].share]
+    total = sum(choice.share for choice in kept)
+    return [choice._replace(share=choice.share / total) for choice in kept]
+
+
+def set_q_values(calls: Sequence[Call], decoy_scores: Sequence[float], fdr: float) -> None:
+    """Give each call its q-values, and take away the chains of those whose chains do not pass `fdr`."""
+    scores, rivals, unlisted = np.array([call.odds[:3] for call in calls]).reshape(-1, 3).T
+    for call, q in zip(calls, q_values(scores, rivals, unlisted, np.array(decoy_scores)).tolist(), strict=True):
+        call.q_value = q
+    with_chains = [call for call in calls if call.choices]
+    for passing in (True, False):  # calls that are not listed must not weigh on those that are
+        group = [call for call in with_chains if (call.q_value <= fdr) == passing]
+        errors = np.array([call.choices[0].error for call in group])
+        for call, q in zip(group, q_values_from_errors(errors).tolist(), strict=True):
+            if q <= fdr and call.choices[0].error < 0.5:
+                call.chains_q_value = q
+            else:
+                call.choices = []
+
+
+def _sn_order(
+    space: SearchSpace, candidate: int, chains: tuple[int, ...], intensities: list[float], weakest: float
+) -> tuple[int, ...]:
+    if len(chains) != 2 or chains[0] == chains[1] or not any(intensities):
+        return ()
+    rule = space.rule(candidate)
+    if any(pool.link is not Link.ACYL for pool in rule.pools):
+        return ()
+    (low, weaker), (high, stronger) = sorted(zip(intensities, chains, strict=False))
+    if high < max(_SN_RATIO * low, _SN_OVER_NOISE * weakest):
+        return ()
+    return (weaker, stronger) if rule.sn_stronger == 2 else (stronger, weaker)

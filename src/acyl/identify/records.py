@@ -1,0 +1,156 @@
+"""The record layouts that the search kernels read and write."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acyl.arrays import Records, layout
+from acyl.lipids.classes import MAX_CHAINS
+
+MAX_PEAKS = 150  # of a spectrum, the strongest
+MAX_CHAIN_FRAGMENTS = 24  # of one chain in one rule
+MAX_COMBINATION_PEAKS = 24
+
+
+# A species of one subclass as one adduct.
+CANDIDATE = layout(
+    mz="f8",
+    rule="i8",
+    carbons="i8",
+    bonds="i8",
+    oxygens="i8",
+    species="i8",  # equal for the same sum composition of a class, whatever the subclass
+    ion="i8",  # equal for the same species and adduct
+    log_prior="f8",  # of the species within its subclass
+    log_weight="f8",  # the summed share of all its chain combinations
+)
+
+RULE = layout(
+    charge="i8",
+    log_prior="f8",
+    unlisted_prior="f8",  # of a relative of its class that is not among the candidates
+    head_start="i8",
+    head_end="i8",
+    needs="i8",  # a bit per need
+    stable="?",
+    shows_chains="?",
+    slots="i8",
+    pool=("i8", MAX_CHAINS),  # slots with the same pool are neighbours
+    start=("i8", MAX_CHAINS),  # each slot's fragments
+    end=("i8", MAX_CHAINS),
+)
+
+# m/z = offset + per_mz * precursor m/z + per_chain * the free chain's mass
+FRAGMENT = layout(
+    offset="f8",
+    per_mz="f8",
+    per_chain="f8",
+    strength=("i8", 2),  # beam-type, then ion-trap activation
+    chance="f8",
+    needs="i8",
+    oxygens=("i8", 2),
+    bonds=("i8", 2),
+    tells_sn="?",
+    is_precursor="?",
+)
+
+CHAIN = layout(mass="f8", share="f8", log_share="f8", carbons="i8", bonds="i8", oxygens="i8", composition="i8", vinyl="?")
+
+
+class SpaceArrays(NamedTuple):
+    candidates: Records  # by rising m/z
+    rules: Records
+    fragments: Records
+    chains: Records
+    pool_starts: NDArray[np.int64]
+    chain_at: NDArray[np.int16]  # pool, carbons, double bonds, oxygens -> chain, or -1
+
+
+# Mass errors as two normal components, in Da, or in ppm of an m/z of at least `knee` where that is above 0.
+ERRORS = layout(bias="f8", narrow="f8", wide="f8", wide_share="f8", window="f8", knee="f8")
+
+SPECTRUM = layout(polarity="i8", low_resolution="?", trap="?", scan_low="f8", precursor_mz="f8")
+
+# One ion that a spectrum may have come from. A spectrum's queries are neighbours, the purest first.
+QUERY = layout(
+    spectrum="i8",
+    mz="f8",
+    slack="f8",  # Da of further doubt about `mz`
+    charge="i8",  # 0 if unknown
+    purity="f8",  # its share of what was isolated
+    bystander="?",  # only accounts for peaks, as when it was isolated through one of its isotopes
+    feature="i8",  # in a run: its chromatographic peak, and its intensity when it was isolated
+    intensity="f8",
+)
+
+PEAK = layout(
+    mz="f8",
+    intensity="f8",
+    weight="f8",  # its part in the intensity to be explained
+    rivals="f8",  # per Da: how likely a peak this strong is to lie anywhere by chance
+    is_precursor="?",
+    claimed="f8",  # the purity of the ion that has accounted for it
+    shared="?",
+    stamp="i8",
+)
+
+# A spectrum as one query sees it.
+VIEW = layout(
+    peaks="i8",
+    purity="f8",
+    total="f8",
+    strongest="f8",
+    weakest="f8",
+    precursor_weight="f8",
+    lowest_mz="f8",
+    activation="i8",
+    absent=("f8", 5),
+    stamp="i8",
+    combinations="i8",
+)
+
+# Scores are natural logarithms of odds against "none of the candidates".
+HIT = layout(
+    query="i8",
+    round="i8",  # 0 for the first lipid of a query, 1 for one found in what that left unexplained
+    candidate="i8",
+    decoy="?",
+    score="f8",
+    prior="f8",
+    precursor="f8",
+    fragments="f8",
+    explained="f8",  # the share of intensity
+    own_intensity="f8",
+    matched="i8",
+    first_combination="i8",
+    combinations="i8",
+)
+
+COMBINATION = layout(
+    candidate="i8",
+    chains=("i8", MAX_CHAINS),
+    share="f8",
+    error="f8",  # the probability that it is not there
+    sn_intensity=("f8", MAX_CHAINS),
+    weakest="f8",
+)
+
+# A chain combination while it is being weighed.
+TRIAL = layout(
+    candidate="i8",
+    slots="i8",
+    chains=("i8", MAX_CHAINS),
+    score="f8",
+    log_prior="f8",
+    complete="?",
+    amount=("f8", MAX_CHAINS),  # intensity per slot; negative where no fragment is expected
+    anchor=("i8", MAX_CHAINS),  # each slot's strongest peak, or -1
+    sn_intensity=("f8", MAX_CHAINS),
+    top_peak="i8",
+    size="i8",
+    peaks=("i8", MAX_COMBINATION_PEAKS),
+    gains=("f8", MAX_COMBINATION_PEAKS),
+    error="f8",
+    share="f8",
+)

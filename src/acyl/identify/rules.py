@@ -1,0 +1,203 @@
+"""Fragment rules: what the MS/MS spectrum of each subclass and adduct is expected to show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cache
+
+from acyl.chem import Adduct
+from acyl.definitions import Section, packaged_texts
+from acyl.identify.ion_expression import IonExpression
+from acyl.lipids.chain import Link
+from acyl.lipids.classes import ChainPool, ClassBook, Subclass, read_classes, read_pools
+
+MAX_NEEDS = 16
+ANY_CHAIN, ANY_FRAGMENT = "chains", "any"
+
+
+class Strength(IntEnum):
+    MAIN = 0  # nearly always there, and among the strongest
+    USUAL = 1
+    MINOR = 2
+    RARE = 3
+    UNSPECIFIC = 4  # accounts for intensity, proves nothing
+
+
+_STRENGTHS = {strength.name.lower(): strength for strength in Strength if strength is not Strength.UNSPECIFIC}
+_SET_KEYS = ("include", "needs", "unspecific", *_STRENGTHS)
+
+
+@dataclass(frozen=True)
+class Fragment:
+    name: str
+    ion: IonExpression
+    strength: Strength
+    trap_strength: Strength
+    charge: int = 1
+    chance: float | None = None
+    oxygens: range = range(100)  # of the chain that it names
+    double_bonds: range = range(100)
+    only: tuple[str, ...] = ()
+    excluded: tuple[str, ...] = ()
+
+    def meets(self, need: frozenset[str]) -> bool:
+        link = self.ion.link
+        if ANY_FRAGMENT in need and self.strength is not Strength.UNSPECIFIC and self.name != "precursor":
+            return True
+        return self.name in need or (link is not None and (ANY_CHAIN in need or link in need))
+
+
+@dataclass(frozen=True, eq=False)
+class IonRule:
+    """One subclass as one adduct."""
+
+    subclass: Subclass
+    adduct: Adduct
+    commonness: float
+    fragments: tuple[Fragment, ...]
+    needs: tuple[frozenset[str], ...]  # of each, one fragment must be found
+    halves: tuple[ChainPool, ...]  # if given, the fragments show sums of chains, not chains
+    stable: bool  # the intact precursor counts as explained intensity
+    sn_fragments: tuple[str, ...]
+    sn_stronger: int  # the position whose chain gives more of those fragments
+
+    @property
+    def pools(self) -> tuple[ChainPool, ...]:
+        return self.halves or self.subclass.pools
+
+
+@dataclass(frozen=True, eq=False)
+class RuleBook:
+    classes: ClassBook
+    rules: tuple[IonRule, ...]
+    chances: dict[IonExpression, float]
+    companions: tuple[Adduct, ...]
+
+
+def built_in_texts() -> dict[str, str]:
+    """Every packaged class and rule file, by name."""
+    return packaged_texts("acyl.lipids") | packaged_texts("acyl.identify")
+
+
+def load_rule_book(user_texts: Mapping[str, str] | None = None) -> RuleBook:
+    """The built-in chemistry, overlaid with the user's files: their text by their name."""
+    return _load(tuple((user_texts or {}).items()))
+
+
+@cache
+def _load(user_texts: tuple[tuple[str, str], ...]) -> RuleBook:
+    built_in = [Section.parse(text, name) for name, text in built_in_texts().items()]
+    added = [Section.parse(text, name) for name, text in user_texts]
+    files = built_in + added
+    for file in files:
+        file.allow("pool", "class", "set", "rule", "chance", "companions")
+    classes = read_classes(files)
+    sets = {name: section for file in files for name, section in file.children("set")}
+    own_rules = _read_rules(added, classes, sets)
+    replaced = {(rule.subclass.name, rule.adduct) for rule in own_rules}
+    rules = [r for r in _read_rules(built_in, classes, sets) if (r.subclass.name, r.adduct) not in replaced]
+    chances: dict[IonExpression, float] = {}
+    companions: dict[Adduct, None] = {}
+    for file in files:
+        with (table := file.child("chance")).located():
+            chances |= {IonExpression.parse(ion): min(table.number(ion), 1) for ion in table.values}
+        with (table := file.child("companions")).located():
+            companions |= dict.fromkeys(map(Adduct.parse, table.texts("adducts", [])))
+    return RuleBook(classes, (*rules, *own_rules), chances, tuple(companions))
+
+
+def _read_rules(files: Iterable[Section], classes: ClassBook, sets: dict[str, Section]) -> list[IonRule]:
+    rules = []
+    for section in (section for file in files for section in file.listed("rule")):
+        with section.located():
+            rules += _read_rule(section, classes, sets)
+    return rules
+
+
+def _read_rule(section: Section, classes: ClassBook, sets: dict[str, Section]) -> list[IonRule]:
+    section.allow("subclasses", "adducts", "halves", "stable", "trap", "sn", *_SET_KEYS)
+    fragments, needs = _read_fragments(section, sets, ())
+    trap, sn, adducts = section.child("trap"), section.child("sn"), section.child("adducts")
+    sn.allow("fragments", "stronger")
+    sn_fragments, sn_stronger = sn.texts("fragments", []), sn.get("stronger", int, 2)
+    for name in (*trap.values, *sn_fragments, *(name for need in needs for name in sorted(need))):
+        if name not in fragments and not (name in (ANY_CHAIN, ANY_FRAGMENT, *Link) and any(name in need for need in needs)):
+            raise section.error(f"there is no fragment {name!r} in this rule")
+    if not 0 < len(needs) <= MAX_NEEDS:
+        raise section.error(f"'needs' must have 1 to {MAX_NEEDS} entries, or any spectrum would pass")
+    if sn_stronger not in (1, 2) or not adducts.values:
+        raise section.error("'adducts' is missing" if not adducts.values else "'stronger' must be 1 or 2")
+    for name in trap.values:
+        if trap.get(name, str) not in _STRENGTHS:
+            raise trap.error(f"a strength is one of {', '.join(_STRENGTHS)}")
+        fragments[name] = replace(fragments[name], trap_strength=_STRENGTHS[trap.get(name, str)])
+    halves = read_pools(section, "halves", classes.pools)
+    stable = section.get("stable", bool, False)
+    rules = []
+    for name in section.texts("subclasses"):
+        if name not in classes.subclasses:
+            raise section.error(f"there is no subclass {name!r}")
+        subclass = classes.subclasses[name]
+        own = tuple(fragment for fragment in fragments.values() if _applies(fragment, subclass))
+        own_needs = tuple(need for need in needs if any(fragment.meets(need) for fragment in own))
+        if not own_needs:
+            raise section.error(f"none of the needed fragments can come from {name!r}")
+        rules += [
+            IonRule(subclass, Adduct.parse(adduct), adducts.number(adduct), own, own_needs, halves, stable, sn_fragments, sn_stronger)
+            for adduct in adducts.values
+        ]
+    return rules
+
+
+def _applies(fragment: Fragment, subclass: Subclass) -> bool:
+    if (fragment.only and subclass.name not in fragment.only) or subclass.name in fragment.excluded:
+        return False
+    return fragment.ion.link is None or any(pool.link is fragment.ion.link for pool in subclass.pools)
+
+
+def _read_fragments(
+    section: Section, sets: dict[str, Section], including: tuple[str, ...]
+) -> tuple[dict[str, Fragment], list[frozenset[str]]]:
+    fragments: dict[str, Fragment] = {}
+    needs: list[frozenset[str]] = []
+    for name in section.texts("include", []):
+        if name not in sets or name in including:
+            raise section.error(f"the set {name!r} " + ("includes itself" if name in sets else "does not exist"))
+        sets[name].allow(*_SET_KEYS)
+        included = _read_fragments(sets[name], sets, (*including, name))
+        fragments |= included[0]
+        needs += included[1]
+    with section.located():
+        for ion in section.texts("unspecific", []):
+            fragments[ion] = Fragment(ion, IonExpression.parse(ion), Strength.UNSPECIFIC, Strength.UNSPECIFIC)
+    for word, strength in _STRENGTHS.items():
+        table = section.child(word)
+        fragments |= {name: _read_fragment(table, name, strength) for name in table.values}
+    needs += [frozenset(name.strip() for name in need.split("|")) for need in section.texts("needs", [])]
+    return fragments, needs
+
+
+def _read_fragment(table: Section, name: str, strength: Strength) -> Fragment:
+    if isinstance(table.values[name], str):
+        entry = Section({"ion": table.values[name]}, table.file, f"{table.place}.{name}")
+    else:
+        entry = table.child(name)
+    entry.allow("ion", "charge", "chance", "oxygens", "double_bonds", "only", "except")
+    with entry.located():
+        ion = IonExpression.parse(entry.get("ion", str))
+    if entry.get("charge", int, 1) < 1:
+        raise entry.error("'charge' counts charges, without sign: 1 or more")
+    return Fragment(
+        name,
+        ion,
+        strength,
+        strength,
+        charge=entry.get("charge", int, 1),
+        chance=min(entry.number("chance"), 1) if "chance" in entry.values else None,
+        oxygens=entry.span("oxygens", [0, 99], 99),
+        double_bonds=entry.span("double_bonds", [0, 99], 99),
+        only=entry.texts("only", []),
+        excluded=entry.texts("except", []),
+    )

@@ -1,0 +1,93 @@
+"""One hydrocarbon chain of a lipid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import lru_cache
+
+from acyl.chem import Formula
+from acyl.chem.elements import LABELS
+
+NO_LABELS = Formula()
+WATER = Formula(H=2, O=1)
+
+
+class Link(StrEnum):
+    """How a chain is held. Bases and sterols are backbones: other parts are attached to them."""
+
+    BASE = "base"
+    STEROL = "sterol"
+    ALKENYL = "alkenyl"
+    ALKYL = "alkyl"
+    ACYL = "acyl"
+
+    @property
+    def is_ether(self) -> bool:
+        return self in (Link.ALKYL, Link.ALKENYL)
+
+    @property
+    def is_backbone(self) -> bool:
+        return self in (Link.BASE, Link.STEROL)
+
+
+# What a chain adds to a lipid beyond its CH2 units, double bonds and stated oxygens.
+_ENDS = {
+    Link.BASE: Formula(H=3, N=1),
+    Link.STEROL: Formula(H=-6),
+    Link.ALKENYL: Formula(H=-2),
+    Link.ALKYL: Formula(),
+    Link.ACYL: Formula(H=-2, O=1),
+}
+_LINK_ORDER = {link: rank for rank, link in enumerate(Link)}
+
+
+@lru_cache(maxsize=65536)
+def residue(links: tuple[Link, ...], carbons: int, double_bonds: int, oxygens: int) -> Formula:
+    """The atoms that chains with these links and these sums add to a lipid's core."""
+    return sum((_ENDS[link] for link in links), Formula(C=carbons, H=2 * (carbons - double_bonds), O=oxygens))
+
+
+def label_change(labels: Formula) -> Formula:
+    """Labelled atoms replace ordinary ones: `D7` is seven D more and seven H fewer."""
+    return sum((Formula({label: n, LABELS[label][0]: -n}) for label, n in labels.items()), Formula())
+
+
+@dataclass(frozen=True, order=True)
+class DoubleBond:
+    carbon: int  # counted from the carboxyl end, or from the methyl end if `from_methyl_end`
+    geometry: str = ""  # "Z", "E" or unknown
+    from_methyl_end: bool = False
+
+
+@dataclass(frozen=True)
+class Chain:
+    """As the shorthand counts: an alkenyl chain's vinyl ether is not among its `double_bonds`."""
+
+    link: Link
+    carbons: int
+    double_bonds: int
+    oxygens: int = 0
+    labels: Formula = NO_LABELS
+    bond_positions: tuple[DoubleBond, ...] = ()
+
+    @property
+    def residue(self) -> Formula:
+        atoms = residue((self.link,), self.carbons, self.double_bonds, self.oxygens)
+        return atoms + label_change(self.labels) if self.labels else atoms
+
+    @property
+    def molecule(self) -> Formula:
+        """The free acid, alcohol, sphingoid base or sterol."""
+        return self.residue if self.link.is_backbone else self.residue + WATER
+
+    @property
+    def order(self) -> tuple[int, int, int, int, str]:
+        """Sorts chains whose positions are unknown: backbones and ethers first, then by size."""
+        return _LINK_ORDER[self.link], self.carbons, self.double_bonds, self.oxygens, str(self.labels)
+
+    def as_alkyl(self) -> Chain:
+        """`P-18:0` as `O-18:1`, which is all that its formula shows."""
+        if self.link is not Link.ALKENYL:
+            return self
+        return replace(self, link=Link.ALKYL, double_bonds=self.double_bonds + 1, bond_positions=())
