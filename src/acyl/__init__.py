@@ -1,1 +1,65 @@
-"""acyl: an open lipidomics workbench."""
+"""acyl: an open lipidomics workbench.
+
+The names in `__all__` are the public API; everything in the subpackages may change between releases.
+They are imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from acyl._version import __version__
+from acyl.errors import InputError, InputNote
+
+if TYPE_CHECKING:
+    from acyl.chem import Adduct, Formula
+    from acyl.io.results import Results, open_results
+    from acyl.io.settings import Settings
+    from acyl.io.summary import FileSummary, file_info
+    from acyl.workflows.demo import run_demo
+    from acyl.workflows.explain import explain
+    from acyl.workflows.identify import identify_spectra
+    from acyl.workflows.lcms.study import run_study
+    from acyl.workflows.rules import copy_rules
+
+__all__ = [
+    "Adduct",
+    "FileSummary",
+    "Formula",
+    "InputError",
+    "InputNote",
+    "Results",
+    "Settings",
+    "__version__",
+    "copy_rules",
+    "explain",
+    "file_info",
+    "identify_spectra",
+    "open_results",
+    "run_demo",
+    "run_study",
+]
+
+_HOMES = {
+    "Adduct": "chem",
+    "FileSummary": "io.summary",
+    "Formula": "chem",
+    "Results": "io.results",
+    "Settings": "io.settings",
+    "copy_rules": "workflows.rules",
+    "explain": "workflows.explain",
+    "file_info": "io.summary",
+    "identify_spectra": "workflows.identify",
+    "open_results": "io.results",
+    "run_demo": "workflows.demo",
+    "run_study": "workflows.lcms.study",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'acyl' has no attribute {name!r}")
+    return getattr(import_module(f"acyl.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

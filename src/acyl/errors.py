@@ -15,3 +15,7 @@ class InputError(ValueError):
     def __str__(self) -> str:
         where = ", ".join(str(part) for part in (self.file, self.place) if part)
         return f"{where}: {self.cause}" if where else self.cause
+
+
+class InputNote(UserWarning):
+    """A guess that acyl made about the input, or a doubt about it."""

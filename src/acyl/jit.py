@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -16,6 +16,11 @@ def kernel(function: Function) -> Function:
     # Numba renews a cached kernel when its own file changes, but not when a kernel that it calls does.
     function.__qualname__ += "_" + _neighbours_checksum(Path(function.__code__.co_filename).parent)
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def is_compiled(function: Any) -> bool:
+    """Whether the disk cache has this kernel."""
+    return any(Path(function.stats.cache_path).glob(f"*{function.py_func.__qualname__}*.nbi"))
 
 
 def inlined(function: Function) -> Function:

@@ -41,6 +41,7 @@ class SearchOptions:
 class Lesson:
     model: SearchModel
     mobile_phase: MobilePhase | None  # as the spectra show it
+    polarity: int  # the same; 0 if they do not
     warnings: tuple[str, ...]
     confident_queries: Ints  # the ions that it was learned from, and their true m/z
     confident_mz: Floats
@@ -98,7 +99,9 @@ def learn(space: SearchSpace, scans: Scans, queries: Records, start: SearchModel
     counts = np.bincount(candidates["rule"], minlength=len(space.book.rules))
     phase, phase_bonuses, warnings = _mobile_phase(space, counts, options.mobile_phase)
     model = replace(model, bonuses=_rule_bonuses(space, counts) + phase_bonuses)
-    return Lesson(model, phase, warnings, asked[exact], candidates["mz"][exact])
+    signs = np.sign(space.arrays.rules["charge"][candidates["rule"]])
+    polarity = int(np.sign(signs.sum())) if abs(signs.sum()) >= max(3, 0.8 * len(signs)) else 0
+    return Lesson(model, phase, polarity, warnings, asked[exact], candidates["mz"][exact])
 
 
 def _fit_fragments(

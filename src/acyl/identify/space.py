@@ -92,6 +92,20 @@ class SearchSpace:
         wanted = Lipid(lipid.lipid_class, total)
         return np.array([c for c in np.flatnonzero(same_sums).tolist() if self.species(c) == wanted], np.int64)
 
+    def as_adduct(self, candidate: int, adduct: Adduct) -> int | None:
+        """The same species of the same subclass as another adduct, if there is a rule for that."""
+        rule, candidates = self.rule(candidate), self.arrays.candidates
+        mz = adduct.mz(rule.adduct.neutral_mass(candidates["mz"][candidate]))
+        for other in range(*np.searchsorted(self._mz, [mz - 1e-5, mz + 1e-5])):
+            same = candidates["species"][other] == candidates["species"][candidate]
+            if same and self.rule(other).adduct == adduct and self.rule(other).subclass is rule.subclass:
+                return other
+        return None
+
+    @cached_property
+    def _mz(self) -> Floats:
+        return np.ascontiguousarray(self.arrays.candidates["mz"])
+
     def single_chain(self, candidate: int) -> int | None:
         """For a class with one chain, the chain that a species amounts to."""
         _, index, carbons, bonds, oxygens, *_ = self.arrays.candidates[candidate].item()

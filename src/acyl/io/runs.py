@@ -28,21 +28,21 @@ class Run:
     stored_tic: float = 0.0
 
 
-def read_run(path: Path | str) -> Run:
-    """Read all the mass spectra of a file, or raise `InputError`."""
+def read_run(path: Path | str, spectrum_type: str | None = None) -> Run:
+    """Read all the mass spectra of a file. `spectrum_type`, "profile" or "centroid", overrules what they seem."""
     path = Path(path)
     file_format = detect_format(path)
     if file_format == "vendor":
         with converted(path) as (mzml, program):
-            run = _read_xml(mzml, is_mzml=True)
+            run = _read_xml(mzml, True, spectrum_type)
         return replace(run, notes=(f"The file was converted to mzML by {program}.", *run.notes))
     if file_format not in ("mzML", "mzXML"):
         raise InputError(f"this is a list of spectra in {file_format}, not a run; use `acyl identify`", path)
-    return _read_xml(path, is_mzml=file_format == "mzML")
+    return _read_xml(path, file_format == "mzML", spectrum_type)
 
 
-def _read_xml(path: Path, is_mzml: bool) -> Run:
-    collected = collect_spectra(path, is_mzml)
+def _read_xml(path: Path, is_mzml: bool, spectrum_type: str | None) -> Run:
+    collected = collect_spectra(path, is_mzml, spectrum_type)
     if not collected.scans and not collected.chromatograms:
         raise InputError("the file holds no mass spectra and no chromatograms", path)
     scans, polarity_notes = inherit_polarity(Scans.collect(collected.scans))

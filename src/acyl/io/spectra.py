@@ -32,12 +32,12 @@ class Library:
     notes: tuple[str, ...] = ()
 
 
-def read_spectra(path: Path | str) -> Run:
+def read_spectra(path: Path | str, spectrum_type: str | None = None) -> Run:
     """Read MGF, MSP, MS2 or anything that `read_run` takes. Peak lists are taken to be centroided."""
     path = Path(path)
     file_format = detect_format(path)
     if file_format not in _PARSERS:
-        return read_run(path)
+        return read_run(path, spectrum_type)
     peak_list = _read_peak_list(path, file_format)
     scans = Scans.collect(_with_unique_names(peak_list.scans))
     notes = list(peak_list.notes)

@@ -1,6 +1,7 @@
 """What a file of spectra holds, in a few numbers."""
 
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -31,8 +32,9 @@ class FileSummary:
     notes: tuple[str, ...]
 
 
-def summarise(path: Path | str) -> FileSummary:
-    run = read_spectra(path)
+def file_info(path: str | PathLike[str]) -> FileSummary:
+    """Count what a run or a file of spectra holds, as it is stored."""
+    run = read_spectra(Path(path))
     scans = run.scans
     times = scans.rt[~np.isnan(scans.rt)]
     return FileSummary(

@@ -22,8 +22,9 @@ _MOBILITY_ARRAY = re.compile(r"mobility|drift", re.I)
 class SpectrumCollector:
     """A pyOpenMS consumer. It keeps the centroids, and counts what was stored, dropped or overruled."""
 
-    def __init__(self, header: Header, mzxml_scans: dict[str, dict[str, str]]) -> None:
+    def __init__(self, header: Header, mzxml_scans: dict[str, dict[str, str]], spectrum_type: str | None) -> None:
         self.header = header
+        self._spectrum_type = spectrum_type
         self.scans: list[Scan] = []
         self.chromatograms = self.optical_spectra = self.wrong_flags = self.stored_peaks = 0
         self.stored_tic = 0.0
@@ -96,6 +97,8 @@ class SpectrumCollector:
         flagged = self._profile_flags.get(spectrum.getType())
         if self._note_mobility(spectrum):  # m/z values repeat along the drift axis, which hides the grid
             is_profile = bool(flagged)
+        elif self._spectrum_type:
+            is_profile = flagged = self._spectrum_type == "profile"
         else:
             is_profile = looks_like_profile(mz, intensity, flagged)
         if flagged is not None and flagged != is_profile and intensity.any():
@@ -180,13 +183,13 @@ class SpectrumCollector:
         return self._fragments_in_trap and (methods <= {"CID", "LCID"} if methods else self._only_a_trap)
 
 
-def collect_spectra(path: Path, is_mzml: bool) -> SpectrumCollector:
+def collect_spectra(path: Path, is_mzml: bool, spectrum_type: str | None) -> SpectrumCollector:
     declared_empty = 0
     if is_mzml:
-        collector = SpectrumCollector(read_mzml_header(path), {})
+        collector = SpectrumCollector(read_mzml_header(path), {}, spectrum_type)
         declared_empty = screen_mzml(path)
     else:
-        collector = SpectrumCollector(read_mzxml_header(path), check_mzxml(path))
+        collector = SpectrumCollector(read_mzxml_header(path), check_mzxml(path), spectrum_type)
     try:
         stream_spectra(path, is_mzml, collector)
     except RuntimeError as error:

@@ -1,0 +1,6 @@
+"""`python -m acyl`."""
+
+from acyl.cli import main
+
+if __name__ == "__main__":
+    main()

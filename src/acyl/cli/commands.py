@@ -1,0 +1,149 @@
+"""The commands."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import acyl
+from acyl.cli import options
+from acyl.cli.terminal import announce_compilation, progress_bars, report_results
+
+SOME_FILES_FAILED = 3
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
+rules_app = typer.Typer(no_args_is_help=True, help="Work with class and fragment rule files.")
+app.add_typer(rules_app, name="rules")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"acyl {acyl.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Identify and quantify lipids in mass spectrometry data. To see it work: acyl demo"""
+
+
+@app.command()
+def run(
+    runs: Annotated[list[Path], typer.Argument(help="mzML, mzXML or vendor files, or folders of them.", metavar="FILE_OR_DIR...")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The results folder. Running into it again resumes.", metavar="DIR")],
+    samples: Annotated[Path | None, typer.Option(help="A sheet with the columns sample and group.", metavar="CSV")] = None,
+    fdr: options.Fdr = None,
+    workers: options.WorkerCount = None,
+    rules: options.Rules = None,
+    library: options.Library = None,
+    settings_file: options.SettingsFile = None,
+    polarity: options.PolarityOption = None,
+    mobile_phase: options.MobilePhaseOption = None,
+    precursor_tolerance: options.PrecursorTolerance = None,
+    fragment_tolerance: options.FragmentTolerance = None,
+    low_resolution: options.LowResolution = False,
+    peak_width: options.PeakWidth = None,
+    spectrum_type: options.SpectrumTypeOption = None,
+) -> None:
+    """Turn LC-MS/MS runs into a table of lipids and a report."""
+    settings = options.chosen_settings(
+        settings_file,
+        fdr=fdr,
+        polarity=polarity,
+        mobile_phase=mobile_phase,
+        precursor_tolerance=precursor_tolerance,
+        fragment_tolerance=fragment_tolerance,
+        low_resolution=low_resolution,
+        peak_width_seconds=peak_width,
+        spectrum_type=spectrum_type,
+    )
+    announce_compilation()
+    with progress_bars() as progress:
+        results = acyl.run_study(
+            runs, out, samples=samples, rules=rules, library=library, settings=settings, workers=workers or options.usual_workers(), progress=progress
+        )
+    report_results(results)
+    if results.failures:
+        raise typer.Exit(SOME_FILES_FAILED)
+
+
+@app.command()
+def identify(
+    spectra: Annotated[Path, typer.Argument(help="An MGF, MSP, MS2, mzML or mzXML file.", metavar="SPECTRA")],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The table to write: .tsv, .csv or .xlsx.", metavar="FILE")],
+    fdr: options.Fdr = None,
+    rules: options.Rules = None,
+    library: options.Library = None,
+    export_library: Annotated[Path | None, typer.Option(help="Also write the confident spectra as a library (.msp or .mgf).", metavar="FILE")] = None,
+    settings_file: options.SettingsFile = None,
+    polarity: options.PolarityOption = None,
+    mobile_phase: options.MobilePhaseOption = None,
+    precursor_tolerance: options.PrecursorTolerance = None,
+    fragment_tolerance: options.FragmentTolerance = None,
+    low_resolution: options.LowResolution = False,
+) -> None:
+    """Name the lipids in MS/MS spectra, without chromatography."""
+    settings = options.chosen_settings(
+        settings_file,
+        fdr=fdr,
+        polarity=polarity,
+        mobile_phase=mobile_phase,
+        precursor_tolerance=precursor_tolerance,
+        fragment_tolerance=fragment_tolerance,
+        low_resolution=low_resolution,
+    )
+    announce_compilation()
+    table = acyl.identify_spectra(spectra, out, rules=rules, library=library, export_library=export_library, settings=settings)
+    print(f"{len(table)} lipids in {table['spectrum'].n_unique()} spectra: {out.resolve()}")
+
+
+@app.command()
+def explain(
+    source: Annotated[Path, typer.Argument(help="A results folder, or a file of spectra.", metavar="RESULTS_OR_SPECTRA")],
+    lipid: Annotated[str | None, typer.Argument(help="A name such as 'PC 34:1', or the id of a row.", metavar="LIPID")] = None,
+    spectrum: Annotated[str | None, typer.Option(help="In a file of spectra: the title or scan id of one.", metavar="ID")] = None,
+    rules: options.Rules = None,
+    settings_file: options.SettingsFile = None,
+    low_resolution: options.LowResolution = False,
+) -> None:
+    """Show why a lipid was called, or why it was not."""
+    settings = options.chosen_settings(settings_file, low_resolution=low_resolution)
+    print(acyl.explain(source, lipid, spectrum=spectrum, rules=rules, settings=settings))
+
+
+@app.command()
+def info(
+    file: Annotated[Path, typer.Argument(help="A run or a file of spectra.", metavar="FILE")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Say what a file holds."""
+    summary = dataclasses.asdict(acyl.file_info(file))
+    if as_json:
+        print(json.dumps(summary))
+        return
+    for key, value in summary.items():
+        shown = " ".join(value) if isinstance(value, tuple) else f"{value:.6g}" if isinstance(value, float) else value
+        if shown not in ("", None):
+            print(f"{key:<18}{shown}")
+
+
+@app.command()
+def demo(
+    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the simulated runs and their results.", metavar="DIR")] = Path("acyl-demo"),
+    workers: options.WorkerCount = None,
+) -> None:
+    """Simulate a small study and analyse it."""
+    announce_compilation()
+    with progress_bars() as progress:
+        results = acyl.run_demo(out, workers=workers or options.usual_workers(), progress=progress)
+    report_results(results)
+
+
+@rules_app.command("copy")
+def copy_rules(folder: Annotated[Path, typer.Argument(help="Where to write them.", metavar="DIR")]) -> None:
+    """Write the built-in class and rule files to a folder, to edit and give to --rules."""
+    print(f"{len(acyl.copy_rules(folder))} files written to {folder.resolve()}")

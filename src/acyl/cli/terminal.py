@@ -1,0 +1,78 @@
+"""Progress bars and messages."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from acyl.errors import InputError, InputNote
+
+if TYPE_CHECKING:
+    from acyl.io.results import Results
+    from acyl.workflows.progress import Progress
+
+
+def report_error(error: InputError) -> None:
+    print(f"Error: {error}", file=sys.stderr)
+
+
+@contextmanager
+def showing_notes() -> Iterator[None]:
+    """Print `InputNote` warnings as plain sentences."""
+    with warnings.catch_warnings():
+        show_others = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+            if issubclass(category, InputNote):
+                print(f"Note: {message}", file=sys.stderr)
+            else:
+                show_others(message, category, *rest, **named)
+
+        warnings.simplefilter("always", InputNote)
+        warnings.showwarning = show
+        yield
+
+
+def announce_compilation() -> None:
+    from acyl.identify.search_kernel import search_queries
+    from acyl.jit import is_compiled
+
+    if not is_compiled(search_queries):
+        print("First run: compiling the numeric kernels for this computer, which takes about half a minute.", file=sys.stderr)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """Bars on a terminal; in a log, a line per step."""
+    from rich import progress as bars
+
+    steps: dict[str, bars.TaskID] = {}
+    columns = bars.TextColumn("{task.description}"), bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn()
+    display = bars.Progress(*columns, disable=not sys.stdout.isatty())
+
+    def update(step: str, done: int, total: int) -> None:
+        if step not in steps:
+            steps[step] = display.add_task(step, total=total)
+            if display.disable:
+                print(f"{step}...", file=sys.stderr, flush=True)
+        display.update(steps[step], completed=done, total=total)
+
+    if display.disable:
+        yield update
+    else:
+        with display:
+            yield update
+
+
+def report_results(results: Results) -> None:
+    messages = [f"Note: {note}" for note in results.notes] + [f"Warning: {warning}" for warning in results.warnings]
+    for message in messages + [f"Failed: {file}: {cause}" for file, cause in results.failures.items()]:
+        print(message, file=sys.stderr)
+    lipids, samples = results.lipids, len(results.samples)
+    by_msms = int((lipids["evidence"] != "ms1").sum())
+    print(f"{len(lipids)} lipid peaks ({by_msms} with MS/MS evidence) in {samples} sample{'s' * (samples != 1)}")
+    print(f"Table:  {(results.folder / 'lipids.tsv').resolve()}")
+    print(f"Report: {results.report.resolve()}")

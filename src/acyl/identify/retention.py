@@ -1,0 +1,138 @@
+"""Retention against carbons and double bonds, per lipid series.
+
+Each series is a Gaussian process: a plane in carbons and double bonds, plus a smooth bend for the gradient.
+It gives an uncertainty that grows away from the known lipids, and each known lipid is judged by the others.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from acyl.arrays import Floats
+from acyl.lipids.lipid import Lipid
+from acyl.signal.calibration import robust_fit
+
+LEAST_SPECIES = 5
+_CARBONS_PER_BOND = 1.5  # a double bond takes back about this much; the fit is free to differ
+_BENDS, _SCATTERS = (0.7, 2.5), (0.2, 0.45, 1.0, 2.2, 5.0)  # the choices, in carbons
+_ISOMER_SPREAD = 0.35  # carbons: isomers differ this much even where the series is tight
+_OUTLIER = 4.0
+
+
+class Series(NamedTuple):
+    key: str
+    ethers: int
+    oxygens: int
+
+    @staticmethod
+    def of(lipid: Lipid) -> Series:
+        assert lipid.total is not None
+        return Series(lipid.lipid_class.key, lipid.total.ethers, lipid.total.oxygens)
+
+
+class Prediction(NamedTuple):
+    rt: float
+    sigma: float  # minutes
+    carbons_of_doubt: float  # sigma as a number of carbons
+
+
+@dataclass
+class SeriesModel:
+    points: Floats  # carbons and double bonds of the lipids that it rests on
+    minutes_per_carbon: float
+    mean_rt: float
+    bend: float
+    scatter: float
+    least_sigma: float
+    inverse: Floats
+    weights: Floats
+    _predictions: dict[tuple[int, int], Prediction] = field(default_factory=dict)
+
+    def predict(self, carbons: int, double_bonds: int) -> Prediction:
+        """For a species that the model rests on, the prediction is made without it."""
+        if (carbons, double_bonds) not in self._predictions:
+            self._predictions[carbons, double_bonds] = self._predict(np.array([[carbons, double_bonds]], float))
+        return self._predictions[carbons, double_bonds]
+
+    def _predict(self, point: Floats) -> Prediction:
+        centre = self.points.mean(axis=0)
+        across = _covariance(point - centre, self.points - centre, self.bend)[0]
+        mean = across @ self.weights
+        own = np.flatnonzero((self.points == point).all(axis=1))
+        if len(own):
+            variance = 1 / self.inverse[own[0], own[0]]
+            mean += self.weights[own[0]] * (self.scatter**2 - variance)
+        else:
+            alone = _covariance(point - centre, point - centre, self.bend)[0, 0]
+            variance = alone + self.scatter**2 - across @ self.inverse @ across
+        carbons = float(np.sqrt(max(variance, 0) + _ISOMER_SPREAD**2))
+        sigma = max(carbons * self.minutes_per_carbon, self.least_sigma)
+        return Prediction(float(self.mean_rt + mean * self.minutes_per_carbon), sigma, carbons)
+
+
+@dataclass(frozen=True)
+class RetentionModel:
+    series: dict[Series, SeriesModel]
+    span: float  # minutes in which lipids elute
+
+    def predict(self, lipid: Lipid) -> Prediction | None:
+        model = self.series.get(Series.of(lipid))
+        return model.predict(lipid.total.carbons, lipid.total.double_bonds) if model and lipid.total else None
+
+    def log_odds(self, prediction: Prediction, rt: float) -> float:
+        """How much more likely this time is for the lipid than for anything else: Student's t, 4 degrees."""
+        density = 0.375 * (1 + ((rt - prediction.rt) / prediction.sigma) ** 2 / 4) ** -2.5 / prediction.sigma
+        return float(np.log(density * max(self.span, 4 * prediction.sigma)))
+
+
+def fit_retention(lipids: Iterable[tuple[Lipid, float, float]], peak_width: float, span: float) -> RetentionModel:
+    """From each lipid's species, time and height. Of a species' peaks, the tallest stands for it."""
+    tallest: dict[Series, dict[tuple[int, int], tuple[float, float]]] = {}
+    for lipid, rt, height in lipids:
+        assert lipid.total is not None
+        peaks = tallest.setdefault(Series.of(lipid), {})
+        sums = lipid.total.carbons, lipid.total.double_bonds
+        peaks[sums] = max(peaks.get(sums, (0.0, 0.0)), (height, rt))
+    models = {
+        series: _fit_series(np.array(list(peaks), float), np.array([rt for _, rt in peaks.values()]), peak_width)
+        for series, peaks in tallest.items()
+        if len(peaks) >= LEAST_SPECIES
+    }
+    return RetentionModel(models, span)
+
+
+def _covariance(a: Floats, b: Floats, bend: float) -> Floats:
+    carbons, bonds = (a[:, axis, None] - b[None, :, axis] for axis in (0, 1))
+    plane = 400 + 4 * np.outer(a[:, 0], b[:, 0]) + 9 * np.outer(a[:, 1], b[:, 1])
+    gradient = bend**2 * np.exp(-0.5 * ((carbons - _CARBONS_PER_BOND * bonds) / 7) ** 2)
+    return np.asarray(plane + gradient + 0.25 * np.exp(-0.5 * (bonds / 2) ** 2))
+
+
+def _fit_series(points: Floats, times: Floats, peak_width: float) -> SeriesModel:
+    load = points @ [1, -_CARBONS_PER_BOND]
+    slope = robust_fit(np.column_stack([np.ones(len(load)), load - load.mean()]), times)[1]
+    per_carbon = max(abs(float(slope)), 0.3 * peak_width)
+    fewest = max(LEAST_SPECIES, int(0.7 * len(times)))
+    while True:
+        values = (times - times.mean()) / per_carbon
+        centred = points - points.mean(axis=0)
+        fits = []
+        for bend in _BENDS:
+            eigenvalues, vectors = np.linalg.eigh(_covariance(centred, centred, bend))
+            for scatter in _SCATTERS:
+                inverse = vectors / (eigenvalues + scatter**2) @ vectors.T
+                left_out = inverse @ values / np.sqrt(np.diag(inverse))  # in sigmas
+                fitness = np.sum(0.5 * np.log(np.diag(inverse)) - 2 * np.log1p(left_out**2 / 3))
+                fits.append((fitness, bend, scatter, inverse, left_out))
+        _, bend, scatter, inverse, left_out = max(fits, key=lambda fit: fit[0])
+        # One outlier drags its neighbours out too, so only the worst go in each pass.
+        outliers = np.abs(left_out) >= max(_OUTLIER, 0.7 * np.abs(left_out).max())
+        if len(times) - outliers.sum() < fewest:
+            outliers &= np.abs(left_out) == np.abs(left_out).max()
+        if not outliers.any() or len(times) - outliers.sum() < fewest:
+            return SeriesModel(points, per_carbon, float(times.mean()), bend, scatter, 0.5 * peak_width, inverse, inverse @ values)
+        points, times = points[~outliers], times[~outliers]

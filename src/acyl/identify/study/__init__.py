@@ -1,0 +1,1 @@
+"""Identification with chromatography: the spectra, isotopes, adducts and retention of a whole study."""

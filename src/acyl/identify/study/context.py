@@ -1,0 +1,77 @@
+"""What the survey scans say about an ion: its isotopes, and what elutes with it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from acyl.arrays import Floats, Ints
+from acyl.chem import Adduct, isotope_pattern
+from acyl.identify.mass_errors import MassErrors
+from acyl.identify.space import SearchSpace
+from acyl.signal.alignment import pairs_within
+from acyl.signal.grouping import Groups
+
+ISOTOPE_MISMATCH = -1.5  # log odds below which a pattern is flagged
+
+
+@dataclass(frozen=True)
+class StudyContext:
+    """One polarity of a study."""
+
+    space: SearchSpace
+    groups: Groups
+    polarity: int
+    runs: int  # without blanks
+    peak_width: float  # minutes, at half height
+    scan_time: float
+    noise_floor: float
+    precursors: MassErrors
+
+    @cached_property
+    def companions(self) -> list[Adduct]:
+        return [adduct for adduct in self.space.book.companions if adduct.polarity == self.polarity]
+
+    @cached_property
+    def _mz(self) -> Floats:
+        return np.ascontiguousarray(self.groups.records["mz"])
+
+    def near(self, mz: Floats, owners: Ints, widths: float) -> tuple[Ints, Ints]:
+        """Pairs of an index into `mz` and a group at that m/z, within so many peak widths of its owner."""
+        ppm = min(self.precursors.window, self.groups.ppm) if self.precursors.in_ppm else self.groups.ppm
+        target, group = pairs_within(self._mz, mz, ppm)
+        rt = self.groups.records["rt"]
+        together = (np.abs(rt[group] - rt[owners[target]]) < widths * self.peak_width) & (group != owners[target])
+        return target[together], group[together]
+
+    def companion_mz(self, neutral_masses: Floats) -> Floats:
+        """A row per mass, a column per companion adduct."""
+        offsets = np.array([adduct.mz(0) for adduct in self.companions])
+        return np.asarray(np.outer(neutral_masses, [a.molecules / abs(a.charge) for a in self.companions]) + offsets)
+
+    def isotope_log_odds(self, group: int, candidate: int) -> float:
+        """The measured M+1 against that of the candidate's formula."""
+        record = self.groups.records[group]
+        measured = float(record["m1_ratio"])
+        if math.isnan(measured):
+            return 0.0
+        formula = self.space.rule(candidate).adduct.ion_formula(self.space.species(candidate).formula)
+        expected = float(isotope_pattern(formula, 2).relative[1])
+        visible = expected * float(record["height"]) / max(self.noise_floor, 1e-30)
+        if measured <= 0:
+            return -3.0 if visible > 8 else 0.0
+        sigma = 0.12 + 1.2 / max(visible, 1.0) + 0.5 * float(record["overlap"])
+        return math.log(0.05 + 0.95 * math.exp(-0.5 * (math.log(measured / expected) / sigma) ** 2) * max(0.35 / sigma, 1.0))
+
+    def together(self, a: int, b: int) -> tuple[float, float | None, float]:
+        """Over the runs that have both: how far apart their apexes are, in units of what co-elution allows;
+        the scatter of the log of their ratio (None with fewer than three runs); and the height of `b` over `a`."""
+        (runs_a, members_a), (runs_b, members_b) = self.groups.members_of(a), self.groups.members_of(b)
+        _, here, there = np.intersect1d(runs_a, runs_b, assume_unique=True, return_indices=True)
+        if not len(here):
+            return math.inf, None, 1.0
+        apart = abs(float((members_a["rt"][here] - members_b["rt"][there]).mean()))
+        ratios = np.log(members_b["height"][there] / members_a["height"][here])
+        scatter = float(ratios.std(ddof=1)) if len(here) >= 3 else None
+        return apart / max(0.25 * self.peak_width, 0.6 * self.scan_time), scatter, math.exp(ratios.mean())

@@ -1,0 +1,88 @@
+"""Find the ions that are another lipid's adducts or in-source fragments."""
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from acyl.identify.calls import Call
+from acyl.identify.rules import Strength
+from acyl.identify.study.context import StudyContext
+from acyl.lipids.shorthand import write_chain
+
+_STEADY_RATIO = 0.2  # scatter of the log ratio between two ions of one compound
+_TRACE = 0.05  # of the parent: an ion this weak has too noisy a ratio to be cleared by it
+_SURE = 4.0  # log odds
+
+
+class Fold(NamedTuple):
+    parent: int
+    label: str  # an adduct, or the fragment's name
+    is_adduct: bool
+
+
+def fold_ions(context: StudyContext, calls: dict[int, Call], taken: Container[int] = ()) -> dict[int, Fold]:
+    """For each group that belongs to a called one, which and as what. `calls` are the likely ones, by group.
+
+    Heavier molecules claim first, since fragments, and misread water losses, are lighter than their source.
+    """
+    heights = context.groups.records["height"]
+    order = sorted(calls, key=lambda g: (-round(calls[g].adduct.neutral_mass(calls[g].exact_mz), 3), -calls[g].odds.score, -heights[g]))
+    claims = _claims(context, [(group, calls[group]) for group in order])
+    folds: dict[int, Fold] = {}
+    for adducts in (True, False):
+        for parent in order:
+            for other, fold in claims.get(parent, ()):
+                free = other not in folds and other not in taken and (parent not in folds or (not adducts and _is_same_lipid(calls, parent, folds)))
+                if fold.is_adduct == adducts and free and _root(folds, parent) != other and _belongs(context, fold, other, calls):
+                    folds[other] = fold
+    return {group: fold._replace(parent=_root(folds, group)) for group, fold in folds.items()}
+
+
+def _root(folds: dict[int, Fold], group: int) -> int:
+    while group in folds:
+        group = folds[group].parent
+    return group
+
+
+def _is_same_lipid(calls: dict[int, Call], group: int, folds: dict[int, Fold]) -> bool:
+    return calls[group].species == calls[folds[group].parent].species
+
+
+def _claims(context: StudyContext, called: Sequence[tuple[int, Call]]) -> dict[int, list[tuple[int, Fold]]]:
+    """The groups that lie at the m/z of each call's other adducts and fragments, at about its time."""
+    space = context.space
+    mz: list[float] = []
+    folds: list[Fold] = []
+    for group, call in called:
+        mass = call.adduct.neutral_mass(call.exact_mz)
+        mz += [adduct.mz(mass) for adduct in context.companions]
+        folds += [Fold(group, adduct.name, True) for adduct in context.companions]
+        single = space.single_chain(call.candidate)
+        readings = [(choice.candidate, choice.chains) for choice in call.choices] or [(call.candidate, () if single is None else (single,))]
+        for ion in (ion for reading in readings for ion in space.expected(*reading)):
+            if ion.fragment.strength is not Strength.UNSPECIFIC:
+                mz.append(ion.mz)
+                folds.append(Fold(group, ion.fragment.name + (f" {write_chain(ion.chain)}" if ion.chain else ""), False))
+    targets, others = context.near(np.array(mz), np.array([fold.parent for fold in folds], np.int64), 1.0)
+    claims: dict[int, list[tuple[int, Fold]]] = {}
+    for target, other in zip(targets.tolist(), others.tolist(), strict=True):
+        claims.setdefault(folds[target].parent, []).append((other, folds[target]))
+    return claims
+
+
+def _belongs(context: StudyContext, fold: Fold, other: int, calls: dict[int, Call]) -> bool:
+    apart, scatter, relative_height = context.together(fold.parent, other)
+    own = calls.get(other)
+    if own is None:
+        return apart <= (1.5 if scatter is not None and scatter < _STEADY_RATIO else 1) and (fold.is_adduct or relative_height < 3)
+    if own.species == calls[fold.parent].species:
+        return apart <= 2.5
+    if not fold.is_adduct and own.adduct.change.mass < -2:
+        # Itself read as an in-source fragment. Several lipids may feed it, which moves its apex and its ratio.
+        return apart <= 4
+    if apart > 1:
+        return False
+    if scatter is not None:
+        return (scatter < _STEADY_RATIO and relative_height < 3) or relative_height < _TRACE
+    return relative_height < 1 and (not fold.is_adduct or own.odds.score < _SURE)

@@ -1,0 +1,119 @@
+"""What is kept of one processed run: a NumPy archive without pickles, with a JSON description inside."""
+
+from __future__ import annotations
+
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from acyl.arrays import Records
+from acyl.errors import InputError
+from acyl.identify.library import LibraryMatch
+from acyl.identify.mass_errors import MassErrors
+from acyl.identify.search import Found
+from acyl.io.atomic import replacing
+from acyl.signal.calibration import Calibration
+from acyl.signal.points import Points
+from acyl.signal.scans import Scans
+
+
+class Channel(BaseModel):
+    """What was measured of one polarity of a run."""
+
+    polarity: int
+    surveys: int
+    spectra: int
+    spectra_without_peak: int
+    peaks: int
+    features: int
+    rt_range: tuple[float, float]  # minutes, as are the next two
+    scan_time: float
+    peak_width: float
+    peaks_measured: int
+    relative_noise: float
+    noise_floor: float
+    trace_ppm: float
+    was_profile: bool
+    nominal_surveys: bool
+    calibration: Calibration
+    precursors: MassErrors
+    accurate_fragments: MassErrors
+    nominal_fragments: MassErrors
+    low_resolution_spectra: int
+    mobile_phase: str | None
+    ion_current: list[tuple[float, float]]  # thinned, for plotting
+
+
+class RunDescription(BaseModel):
+    instrument: str
+    notes: list[str]
+    warnings: list[str]
+    channels: list[Channel]
+    library_matches: list[dict[int, LibraryMatch]]
+
+
+@dataclass(frozen=True)
+class ChannelArrays:
+    features: Records
+    points: Points
+    spectra: Scans
+    queries: Records
+    found: Found
+
+
+def write_run(path: Path, description: RunDescription, channels: Sequence[ChannelArrays]) -> None:
+    arrays: dict[str, Any] = {"description": np.frombuffer(description.model_dump_json().encode(), np.uint8)}
+    for number, channel in enumerate(channels):
+        arrays |= {f"{number}.features": channel.features, f"{number}.queries": channel.queries}
+        for name in ("points", "spectra", "found"):
+            part = getattr(channel, name)
+            arrays |= {f"{number}.{name}.{column.name}": getattr(part, column.name) for column in fields(part)}
+    with replacing(path) as temporary, temporary.open("wb") as stream:
+        np.savez(stream, allow_pickle=False, **arrays)
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """Reads only what is asked for."""
+
+    path: Path
+
+    def is_whole(self) -> bool:
+        try:
+            with zipfile.ZipFile(self.path) as archive:
+                return archive.testzip() is None
+        except (OSError, zipfile.BadZipFile):
+            return False
+
+    def description(self) -> RunDescription:
+        return RunDescription.model_validate_json(self._read("description")[0].tobytes())
+
+    def features(self, channel: int) -> Records:
+        return self._read(f"{channel}.features")[0]
+
+    def queries(self, channel: int) -> Records:
+        return self._read(f"{channel}.queries")[0]
+
+    def points(self, channel: int) -> Points:
+        return Points(*self._parts(channel, "points", Points))
+
+    def spectra(self, channel: int) -> Scans:
+        return Scans(*self._parts(channel, "spectra", Scans))
+
+    def found(self, channel: int) -> Found:
+        return Found(*self._parts(channel, "found", Found))
+
+    def _parts(self, channel: int, name: str, kind: type[Points | Scans | Found]) -> list[Records]:
+        return self._read(*(f"{channel}.{name}.{column.name}" for column in fields(kind)))
+
+    def _read(self, *names: str) -> list[Records]:
+        try:
+            with self.path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+                return [archive[name] for name in names]
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            raise InputError("this part of the results is missing or damaged; run the analysis again", self.path) from None

@@ -1,0 +1,64 @@
+"""The settings of an analysis, and `settings.toml`."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from acyl.chem import parse_tolerance
+from acyl.definitions import Section
+from acyl.errors import InputError
+from acyl.io.text import read_text
+
+_HEADER = """\
+# The settings of this analysis. What is not set here was estimated from each file: see [used].
+# To repeat the analysis, give this file to `acyl run --settings`; [used] is then ignored.
+"""
+
+
+class Settings(BaseModel):
+    """What `None` leaves open is read or estimated from the data."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    fdr: float = Field(default=0.05, gt=0, le=1)
+    polarity: Literal["positive", "negative"] | None = None
+    mobile_phase: Literal["formate", "acetate"] | None = None
+    precursor_tolerance: str | None = None  # "5 ppm" or "0.01 Da"
+    fragment_tolerance: str | None = None
+    low_resolution: bool = False  # MS/MS from an ion trap or quadrupole, where the file does not say so
+    peak_width_seconds: float | None = Field(default=None, gt=0, le=600)  # at half height
+    spectrum_type: Literal["profile", "centroid"] | None = None
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].removeprefix("Value error, ")
+            if first["type"] == "extra_forbidden":
+                cause = f"there is no such setting; there are {', '.join(Settings.model_fields)}"
+            raise InputError(cause[0].lower() + cause[1:], place=f"setting '{first['loc'][0]}'") from None
+
+    @field_validator("precursor_tolerance", "fragment_tolerance")
+    @classmethod
+    def _has_a_unit(cls, text: str | None) -> str | None:
+        if text is not None and parse_tolerance(text).width(1000) > 2:
+            raise ValueError("a tolerance may be at most 2 Da, or 2000 ppm")
+        return None if text is None else str(parse_tolerance(text))
+
+    @staticmethod
+    def read(path: str | PathLike[str]) -> Settings:
+        values = Section.parse(read_text(Path(path)).content, str(path)).values
+        try:
+            return Settings(**{key: value for key, value in values.items() if key != "used"})
+        except InputError as error:
+            raise InputError(error.cause, path, error.place) from None
+
+
+def settings_text(settings: Settings, used: dict[str, Any]) -> str:
+    return _HEADER + tomli_w.dumps(settings.model_dump(exclude_none=True) | {"used": used})

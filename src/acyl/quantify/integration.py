@@ -1,0 +1,89 @@
+"""Integrate an ion in a run between given times. Detected peaks and filled gaps go through the same code."""
+
+import numpy as np
+
+from acyl.arrays import Floats, Ints, Records, layout
+from acyl.jit import kernel
+from acyl.signal.alignment import Warp
+from acyl.signal.grouping import Groups
+from acyl.signal.lookup import first_from, nearest, reach_at
+from acyl.signal.points import Points
+
+_SURROUNDINGS = 10.0  # peak widths on each side, in which the baseline is read
+_LEAST_OWN_SHARE = 0.1  # less than this is within the error of the isotope correction
+
+TARGET = layout(mz="f8", start="f8", end="f8", detected="?")
+# NaN where there is no signal. Areas are intensity times seconds; `overlap` is the share that was isotopes.
+INTEGRAL = layout(area="f8", height="f8", rt="f8", baseline="f8", overlap="f8")
+
+
+def targets_in_run(groups: Groups, chosen: Ints, run: int, warp: Warp) -> Records:
+    """Where to integrate each chosen group: the study's bounds, widened to the run's own, inside the fences."""
+    records = groups.records[chosen]
+    targets = np.zeros(len(chosen), TARGET)
+    targets["mz"], targets["start"], targets["end"] = records["mz"], warp.to_run(records["start"]), warp.to_run(records["end"])
+    in_run = np.flatnonzero(groups.member_runs == run)
+    member = np.full(len(groups.records), -1)
+    member[np.searchsorted(groups.member_offsets, in_run, side="right") - 1] = in_run
+    found = targets["detected"] = member[chosen] >= 0
+    own = groups.members[member[chosen][found]]
+    # What the warp has missed moves the bounds and fences with the apex, unless the apex is a neighbour's.
+    shift = np.zeros(len(chosen))
+    shift[found] = own["rt"] - warp.to_run(records["rt"][found])
+    shift[np.abs(shift) > 0.15 * (records["end"] - records["start"])] = 0
+    targets["start"] += shift
+    targets["end"] += shift
+    targets["start"][found] = np.minimum(targets["start"][found], own["start"])
+    targets["end"][found] = np.maximum(targets["end"][found], own["end"])
+    targets["start"] = np.maximum(targets["start"], warp.to_run(records["left_fence"]) + shift)
+    targets["end"] = np.minimum(targets["end"], warp.to_run(records["right_fence"]) + shift)
+    return targets
+
+
+def integrate(points: Points, targets: Records, ppm: float, peak_width: float) -> Records:
+    seconds = np.gradient(points.rt) * 60
+    return _integrate(
+        points.rt, seconds, points.offsets, points.mz, points.intensity, points.own_intensity, targets, ppm, _SURROUNDINGS * peak_width
+    )
+
+
+@kernel
+def _integrate(
+    rt: Floats, seconds: Floats, offsets: Ints, mz: Floats, intensity: Floats, own: Floats, targets: Records, ppm: float, margin: float
+) -> Records:
+    integrals = np.zeros(len(targets), INTEGRAL)
+    raw, clean, outside = np.zeros(len(rt)), np.zeros(len(rt)), np.zeros(len(rt))
+    for number in range(len(targets)):
+        target, integral = targets[number], integrals[number]
+        integral.area = integral.height = integral.rt = integral.baseline = integral.overlap = np.nan
+        first, last = first_from(rt, 0, len(rt), target.start - 1e-7), first_from(rt, 0, len(rt), target.end + 1e-7)
+        around = 0
+        for scan in range(first_from(rt, 0, len(rt), target.start - margin), first_from(rt, 0, len(rt), target.end + margin)):
+            point = nearest(mz, offsets[scan], offsets[scan + 1], target.mz, reach_at(target.mz, ppm))
+            raw[scan], clean[scan] = (intensity[point], own[point]) if point >= 0 else (0.0, 0.0)
+            if not first <= scan < last:
+                spot = around
+                while spot > 0 and outside[spot - 1] > clean[scan]:
+                    outside[spot] = outside[spot - 1]
+                    spot -= 1
+                outside[spot] = clean[scan]
+                around += 1
+        if last - first < 2:
+            continue
+        # A constant background fills the surroundings; a neighbouring peak does not reach down to both bounds.
+        edge = min(clean[first] + clean[first + 1], clean[last - 2] + clean[last - 1]) / 2
+        baseline = max(min(outside[around // 4], 1.3 * edge), 0.0) if around else 0.0
+        area, total, seen, apex = 0.0, 0.0, 0, first
+        for scan in range(first, last):
+            if raw[scan] == 0 and first < scan < last - 1 and raw[scan - 1] > 0 and raw[scan + 1] > 0:
+                area += ((clean[scan - 1] + clean[scan + 1]) / 2 - baseline) * seconds[scan]  # a dropped centroid
+            elif raw[scan] > 0:
+                area += (clean[scan] - baseline) * seconds[scan]
+                total += (raw[scan] - clean[scan]) * seconds[scan]
+                seen += 1
+            apex = scan if clean[scan] > clean[apex] else apex
+        rises = target.detected or clean[apex] > 2 * baseline
+        if seen >= 2 and rises and area > _LEAST_OWN_SHARE * (area + total) * (not target.detected):
+            integral.area, integral.height, integral.rt = area, clean[apex] - baseline, rt[apex]
+            integral.baseline, integral.overlap = baseline, total / (area + total)
+    return integrals

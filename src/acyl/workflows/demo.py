@@ -1,0 +1,21 @@
+"""`run_demo`: simulate a small study and analyse it."""
+
+from os import PathLike
+from pathlib import Path
+
+from acyl.errors import InputError
+from acyl.io.results import Results
+from acyl.workflows.lcms.study import run_study
+from acyl.workflows.progress import Progress, silent
+from acyl.workflows.simulate import write_simulated_study
+
+
+def run_demo(folder: str | PathLike[str], *, workers: int = 1, progress: Progress = silent) -> Results:
+    """Write simulated plasma runs to `folder/simulated`, and their results to `folder/results`."""
+    study = Path(folder) / "simulated"
+    if (study / "samples.csv").exists() and not (study / "truth.tsv").exists():
+        raise InputError("this folder holds a study that the demo did not write; choose another", study)
+    progress("Simulating a study", 0, 1)
+    write_simulated_study(study)
+    progress("Simulating a study", 1, 1)
+    return run_study(study, Path(folder) / "results", workers=workers, progress=progress)

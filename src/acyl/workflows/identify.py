@@ -1,0 +1,98 @@
+"""`identify_spectra`: name the lipids in a file of MS/MS spectra."""
+
+import warnings
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from acyl.errors import InputError, InputNote
+from acyl.identify.bare_spectra import SpectraResult, SpectrumCall, identify_bare_spectra
+from acyl.identify.space import SearchSpace
+from acyl.io.lipid_columns import library_frame, lipid_frame
+from acyl.io.rule_files import read_rule_texts
+from acyl.io.settings import Settings
+from acyl.io.spectra import Library, read_spectra, write_library
+from acyl.io.tables import write_table
+from acyl.lipids.shorthand import write_name
+from acyl.workflows.search_inputs import POLARITIES, reference_spectra, search_options, search_space
+
+PathText = str | PathLike[str]
+EXPORTED_UP_TO = 0.01  # q-value
+
+
+def identify_spectra(
+    spectra: PathText,
+    out: PathText | None = None,
+    *,
+    rules: PathText | None = None,
+    library: PathText | None = None,
+    export_library: PathText | None = None,
+    settings: Settings | None = None,
+) -> pl.DataFrame:
+    """A row per lipid in a spectrum, the best first, for an MGF, MSP, MS2, mzML or mzXML file.
+
+    The table is also written to `out`, and the confident, unmixed spectra to `export_library` (MSP or MGF).
+    Guesses about the file are issued as `InputNote` warnings.
+    """
+    settings = settings or Settings()
+    for target in (out, export_library):
+        if target and any(source and Path(target).resolve() == Path(source).resolve() for source in (spectra, library)):
+            raise InputError("this is an input file; write the result to another", target)
+    space = search_space(read_rule_texts(Path(rules) if rules else None))
+    result = search_file(Path(spectra), space, settings, Path(library) if library else None)
+    listed = [entry for entry in result.calls if entry.call.q_value <= settings.fdr]
+    table = spectra_table(result, listed, library is not None)
+    if out:
+        write_table(table, Path(out))
+    if export_library:
+        write_library(Path(export_library), _confident_library(result, listed))
+    return table
+
+
+def search_file(path: Path, space: SearchSpace, settings: Settings, library: Path | None) -> SpectraResult:
+    run = read_spectra(path, settings.spectrum_type)
+    scans = run.scans
+    if run.is_dia:
+        raise InputError("this is a DIA run: its spectra have no single precursor, so none was used", path)
+    if wanted := POLARITIES[settings.polarity]:
+        scans = scans.select(scans.polarity != -wanted)
+        scans = replace(scans, polarity=np.full(len(scans), wanted))
+    if not ((scans.level == 2) & np.isfinite(scans.precursor_mz)).any():
+        raise InputError(f"the file has no MS/MS spectrum with a precursor m/z{' in that polarity' * bool(wanted)}", path)
+    references = reference_spectra(library)
+    result = identify_bare_spectra(space, scans, search_options(settings), settings.fdr, settings.low_resolution, references)
+    for note in (*run.notes, *result.notes, *result.lesson.warnings):
+        warnings.warn(note, InputNote, stacklevel=3)
+    return result
+
+
+def spectra_table(result: SpectraResult, listed: list[SpectrumCall], with_library: bool) -> pl.DataFrame:
+    rows = np.array([entry.spectrum for entry in listed], np.int64)
+    parts = [
+        pl.DataFrame({"spectrum": result.scans.name[rows].tolist()}, {"spectrum": pl.String}),
+        lipid_frame([entry.call for entry in listed], result.scans.precursor_mz[rows].tolist()),
+        *([library_frame([entry.library_match for entry in listed])] if with_library else []),
+        pl.DataFrame({"rt_min": result.scans.rt[rows].round(3)}, nan_to_null=True),
+    ]
+    return pl.DataFrame([column for part in parts for column in part])
+
+
+def _confident_library(result: SpectraResult, listed: list[SpectrumCall]) -> Library:
+    mixed = {entry.spectrum for entry in listed if "co_isolated" in entry.call.flags}
+    sure = [e for e in listed if e.call.q_value <= EXPORTED_UP_TO and not e.call.flags and e.spectrum not in mixed]
+    scans = result.scans.select(np.array([entry.spectrum for entry in sure], np.int64))
+    calls = [entry.call for entry in sure]
+    exact = replace(
+        scans,
+        precursor_mz=np.array([round(call.exact_mz, 5) for call in calls]),
+        polarity=np.array([call.adduct.polarity for call in calls], np.int64),
+    )
+    return Library(
+        exact,
+        tuple(write_name(call.lipid if len(call.choices) < 2 else call.species) for call in calls),
+        tuple(call.adduct.name for call in calls),
+        tuple(str(call.species.formula) for call in calls),
+    )

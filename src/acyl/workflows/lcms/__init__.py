@@ -1,0 +1,1 @@
+"""LC-MS/MS: from a folder of runs to a results folder."""

@@ -1,0 +1,128 @@
+"""The work across runs, for one polarity: align, identify and integrate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from acyl.arrays import Records
+from acyl.errors import InputError
+from acyl.identify.library import LibraryMatch
+from acyl.identify.search import Found
+from acyl.identify.space import SearchSpace
+from acyl.identify.study.context import StudyContext
+from acyl.identify.study.lipids import Identified, identify_study
+from acyl.identify.study.sightings import Sighting, gather_sightings
+from acyl.io.results import Alignment, Sample, SampleChannel
+from acyl.io.run_store import StoredRun
+from acyl.quantify.integration import integrate, targets_in_run
+from acyl.signal.alignment import NO_WARP, Warp, fit_warp
+from acyl.signal.grouping import group_features
+from acyl.workflows.pool import Workers
+from acyl.workflows.progress import Progress
+
+
+@dataclass(frozen=True)
+class Member:
+    """One run's part in a polarity."""
+
+    sample: Sample
+    stored: StoredRun
+    number: int  # of the channel in its run
+
+    @property
+    def channel(self) -> SampleChannel:
+        return self.sample.channels[self.number]
+
+    @property
+    def is_blank(self) -> bool:
+        return self.sample.sheet["group"] == "blank"
+
+
+@dataclass(frozen=True)
+class PolarityResult:
+    members: Sequence[Member]
+    context: StudyContext
+    sightings: dict[int, list[Sighting]]
+    identified: Identified
+    targets: Records  # by lipid and member
+    integrals: Records
+
+
+@dataclass(frozen=True)
+class _IntegrationTask:
+    stored: StoredRun
+    number: int
+    targets: Records
+    ppm: float
+    peak_width: float
+
+
+def analyse_polarity(
+    space: SearchSpace, polarity: int, members: Sequence[Member], fdr: float, workers: Workers, progress: Progress
+) -> PolarityResult:
+    progress("Aligning and identifying", 0, 2)
+    real = [member.channel.measured for member in members if not member.is_blank] or [m.channel.measured for m in members]
+    ppm, width, scan_time, floor = (
+        float(np.median([getattr(channel, name) for channel in real])) for name in ("trace_ppm", "peak_width", "scan_time", "noise_floor")
+    )
+    features = [member.stored.features(member.number) for member in members]
+    warps = _align(members, features, ppm, width)
+    groups = group_features(features, warps, ppm, width)
+    del features
+    progress("Aligning and identifying", 1, 2)
+
+    def load_hits(run: int) -> tuple[Found, dict[int, LibraryMatch]]:
+        member = members[run]
+        return member.stored.found(member.number), member.stored.description().library_matches[member.number]
+
+    precursors = max(real, key=lambda channel: channel.precursors.measured).precursors
+    context = StudyContext(space, groups, polarity, len(real), width, scan_time, floor, precursors)
+    sightings = gather_sightings(space, [m.stored.queries(m.number) for m in members], groups.group_of, load_hits)
+    identified = identify_study(context, sightings, fdr)
+    progress("Aligning and identifying", 2, 2)
+
+    chosen = np.array([lipid.group for lipid in identified.lipids], np.int64)
+    tasks = []
+    for run, (member, warp) in enumerate(zip(members, warps, strict=True)):
+        targets = targets_in_run(groups, chosen, run, warp)
+        targets["mz"] *= 1 + (member.channel.alignment.ppm if member.channel.alignment else 0) * 1e-6
+        tasks.append(_IntegrationTask(member.stored, member.number, targets, ppm, width))
+    integrals = {}
+    for run, outcome in workers.run(_integrate_run, tasks):
+        if isinstance(outcome, InputError):
+            raise outcome
+        integrals[run] = outcome
+        progress("Integrating", len(integrals), len(tasks))
+    all_targets = np.stack([task.targets for task in tasks], axis=1)
+    return PolarityResult(members, context, sightings, identified, all_targets, np.stack([integrals[r] for r in range(len(tasks))], axis=1))
+
+
+def _align(members: Sequence[Member], features: list[Records], ppm: float, width: float) -> list[Warp]:
+    """To the calibrated run with the most features, never a blank. Runs that had no lipids to calibrate on
+    take the reference's m/z scale, in place."""
+
+    def fitness(run: int) -> tuple[bool, bool, int]:
+        return not members[run].is_blank, members[run].channel.measured.calibration.ions > 0, len(features[run])
+
+    reference = max(range(len(members)), key=fitness)
+    warps = []
+    for run, member in enumerate(members):
+        uncalibrated = member.channel.measured.calibration.ions == 0
+        warp = NO_WARP if run == reference else fit_warp(features[run], features[reference], ppm * (1 + uncalibrated), width)
+        offset = warp.ppm if uncalibrated else 0.0
+        features[run]["mz"] /= 1 + offset * 1e-6
+        member.channel.alignment = Alignment(
+            is_reference=run == reference,
+            anchors=warp.anchors,
+            scatter=warp.scatter,
+            ppm=offset,
+            run_times=warp.run_times.tolist(),
+            shifts=warp.shifts.tolist(),
+        )
+        warps.append(warp)
+    return warps
+
+
+def _integrate_run(task: _IntegrationTask) -> Records:
+    return integrate(task.stored.points(task.number), task.targets, task.ppm, task.peak_width)
