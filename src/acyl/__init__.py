@@ -16,13 +16,14 @@ if TYPE_CHECKING:
     from acyl.io.settings import Settings
     from acyl.io.summary import FileSummary, file_info
     from acyl.workflows.demo import run_demo
-    from acyl.workflows.explain import explain
+    from acyl.workflows.explain import Explanation, explain
     from acyl.workflows.identify import identify_spectra
     from acyl.workflows.lcms.study import run_study
     from acyl.workflows.rules import copy_rules
 
 __all__ = [
     "Adduct",
+    "Explanation",
     "FileSummary",
     "Formula",
     "InputError",
@@ -41,6 +42,7 @@ __all__ = [
 
 _HOMES = {
     "Adduct": "chem",
+    "Explanation": "workflows.explain",
     "FileSummary": "io.summary",
     "Formula": "chem",
     "Results": "io.results",

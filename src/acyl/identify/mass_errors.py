@@ -57,15 +57,16 @@ class MassErrors:
         floor = 0.7 if self.in_ppm else 0.03
         bias = float(np.median(errors))
         spread = max(float(np.quantile(np.abs(errors - bias), 0.8)), floor)
+        widest = 2 * spread + self.wide / np.sqrt(len(errors))
         model = replace(self, bias=bias, narrow=spread / 2, wide=spread * 1.5, wide_share=0.4)
         for _ in range(15):
             narrow, wide = model._components(errors)
-            stray = 0.01 / (2 * self.window)  # chance matches lie anywhere in the window
+            stray = 0.05 / (2 * self.window)  # wrong matches and merged peaks lie anywhere in the window
             narrow, wide = narrow / (narrow + wide + stray), wide / (narrow + wide + stray)
             squares = (errors - bias) ** 2
             narrow_sigma = max(np.sqrt(narrow @ squares / (narrow.sum() + 1e-9)), floor)
             # One made-up error of the starting width keeps a small sample from claiming too much.
-            wide_sigma = np.sqrt((wide @ squares + self.wide**2) / (wide.sum() + 1))
+            wide_sigma = min(np.sqrt((wide @ squares + self.wide**2) / (wide.sum() + 1)), widest)
             share = float(np.clip(wide.sum() / (wide.sum() + narrow.sum()), 0.15, 0.85))
             model = replace(model, narrow=float(narrow_sigma), wide=float(max(wide_sigma, 2 * narrow_sigma)), wide_share=share)
         return replace(model, window=min(_WINDOW_SIGMAS * model.wide, 1.3 * self.window), measured=len(errors))

@@ -14,7 +14,7 @@ HIGHEST_MZ = 4000
 SEEN = (0.95, 0.65, 0.3, 0.08, 0.5)  # how often a fragment of each strength is found
 _PRECURSOR_REGION = 2.6  # Da around the precursor, where peaks are co-isolated ions rather than fragments
 _TRAP_CUTOFF = 0.28  # of the precursor's m/z
-_SHARED_BELOW = 0.3  # an ion this much weaker than another cannot call the other's fragments its own
+_SHARED_BELOW = 0.5  # an ion this much weaker than another cannot call the other's fragments its own
 
 
 @kernel
@@ -121,6 +121,19 @@ def load_peaks(
 
 
 @kernel
+def claim_isotopes(peaks: Records, view: Record, errors: Record, purity: float) -> None:
+    """An ion isolated as M+1 or M+2 gives each of its fragments one and two 13C heavier as well."""
+    for heavy in range(view.peaks - 1, 0, -1):
+        reach = 0.5 * errors.window * error_unit(errors, peaks[heavy].mz)
+        for light in range(heavy - 1, -1, -1):
+            steps = (peaks[heavy].mz - peaks[light].mz) / C13_SHIFT
+            if steps > 3.5:
+                break
+            if peaks[light].claimed == purity and steps > 0.5 and abs(steps - round(steps)) < reach:
+                peaks[heavy].claimed = max(peaks[heavy].claimed, purity)
+
+
+@kernel
 def look_from(query: Record, second_round: bool, peaks: Records, view: Record) -> None:
     """Set `view` for one ion: which peaks others have accounted for, and what is left for it to explain."""
     view.purity, view.total, view.strongest = query.purity, 0.0, 0.0
@@ -134,6 +147,7 @@ def look_from(query: Record, second_round: bool, peaks: Records, view: Record) -
     # In a shallow spectrum the lack of a weak fragment says little.
     depth = math.log(max(view.strongest * query.purity / max(view.weakest, 1e-30), 1.0)) / math.log(100.0)
     depth = min(max(depth, 0.25), 1.0)
-    for strength in range(4):
-        view.absent[strength] = math.log(1 - SEEN[strength] * (depth if strength else 0.85 + 0.15 * depth))
+    view.absent[0] = math.log(0.2) + depth * math.log(0.06)
+    for strength in range(1, 4):
+        view.absent[strength] = math.log(1 - SEEN[strength] * depth)
     view.absent[4] = 0.0

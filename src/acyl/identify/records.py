@@ -79,7 +79,8 @@ QUERY = layout(
     slack="f8",  # Da of further doubt about `mz`
     charge="i8",  # 0 if unknown
     purity="f8",  # its share of what was isolated
-    bystander="?",  # only accounts for peaks, as when it was isolated through one of its isotopes
+    bystander="?",  # only accounts for peaks, and gets no hits
+    as_isotope="?",
     feature="i8",  # in a run: its chromatographic peak, and its intensity when it was isolated
     intensity="f8",
 )

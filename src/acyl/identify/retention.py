@@ -14,13 +14,13 @@ import numpy as np
 
 from acyl.arrays import Floats
 from acyl.lipids.lipid import Lipid
-from acyl.signal.calibration import robust_fit
 
 LEAST_SPECIES = 5
 _CARBONS_PER_BOND = 1.5  # a double bond takes back about this much; the fit is free to differ
 _BENDS, _SCATTERS = (0.7, 2.5), (0.2, 0.45, 1.0, 2.2, 5.0)  # the choices, in carbons
 _ISOMER_SPREAD = 0.35  # carbons: isomers differ this much even where the series is tight
-_OUTLIER = 4.0
+_OUTLIER, _READMITTED = 4.0, 3.0  # sigmas
+_PASSES, _PLANES_TRIED = 6, 150
 
 
 class Series(NamedTuple):
@@ -113,26 +113,47 @@ def _covariance(a: Floats, b: Floats, bend: float) -> Floats:
 
 
 def _fit_series(points: Floats, times: Floats, peak_width: float) -> SeriesModel:
-    load = points @ [1, -_CARBONS_PER_BOND]
-    slope = robust_fit(np.column_stack([np.ones(len(load)), load - load.mean()]), times)[1]
-    per_carbon = max(abs(float(slope)), 0.3 * peak_width)
-    fewest = max(LEAST_SPECIES, int(0.7 * len(times)))
-    while True:
-        values = (times - times.mean()) / per_carbon
-        centred = points - points.mean(axis=0)
-        fits = []
-        for bend in _BENDS:
-            eigenvalues, vectors = np.linalg.eigh(_covariance(centred, centred, bend))
-            for scatter in _SCATTERS:
-                inverse = vectors / (eigenvalues + scatter**2) @ vectors.T
-                left_out = inverse @ values / np.sqrt(np.diag(inverse))  # in sigmas
-                fitness = np.sum(0.5 * np.log(np.diag(inverse)) - 2 * np.log1p(left_out**2 / 3))
-                fits.append((fitness, bend, scatter, inverse, left_out))
-        _, bend, scatter, inverse, left_out = max(fits, key=lambda fit: fit[0])
+    """Start from the lipids near the best plane; then let the curve take in those it fits and drop the worst."""
+    per_carbon, residuals = _least_median_plane(points, times)
+    per_carbon = max(abs(per_carbon), 0.3 * peak_width)
+    kept = residuals <= max(5 * np.median(residuals), per_carbon, np.sort(residuals)[LEAST_SPECIES - 1])
+    for _ in range(_PASSES):
+        model = _fit_curve(points[kept], times[kept], per_carbon, peak_width)
+        predictions = np.array([model.predict(int(carbons), int(bonds)) for carbons, bonds in points])
+        sigmas = np.abs(times - predictions[:, 0]) / predictions[:, 1]
         # One outlier drags its neighbours out too, so only the worst go in each pass.
-        outliers = np.abs(left_out) >= max(_OUTLIER, 0.7 * np.abs(left_out).max())
-        if len(times) - outliers.sum() < fewest:
-            outliers &= np.abs(left_out) == np.abs(left_out).max()
-        if not outliers.any() or len(times) - outliers.sum() < fewest:
-            return SeriesModel(points, per_carbon, float(times.mean()), bend, scatter, 0.5 * peak_width, inverse, inverse @ values)
-        points, times = points[~outliers], times[~outliers]
+        fitting = sigmas < np.where(kept, max(_OUTLIER, 0.7 * sigmas[kept].max()), _READMITTED)
+        if (fitting == kept).all() or fitting.sum() < LEAST_SPECIES:
+            break
+        kept = fitting
+    return model
+
+
+def _least_median_plane(points: Floats, times: Floats) -> tuple[float, Floats]:
+    """Minutes per carbon and absolute residuals of the plane through four lipids that fits most others best.
+
+    Misread adducts form a series of their own beside the true one, which least squares would average in.
+    """
+    design = np.column_stack([np.ones(len(times)), points @ [1, -_CARBONS_PER_BOND], points[:, 1]])
+    design[:, 1:] -= design[:, 1:].mean(axis=0)
+    samples = np.argsort(np.random.default_rng(0).random((_PLANES_TRIED, len(times))), axis=1)[:, :4]
+    chosen = design[samples]
+    normal = chosen.transpose(0, 2, 1) @ chosen + np.diag([0, 1e-3, 0.05])  # four lipids may not span a plane
+    planes = np.linalg.solve(normal, chosen.transpose(0, 2, 1) @ times[samples][:, :, None])[:, :, 0]
+    residuals = np.abs(times - planes @ design.T)
+    best = np.sort(residuals, axis=1)[:, min(len(times) // 2 + 2, len(times) - 1)].argmin()
+    return float(planes[best, 1]), residuals[best]
+
+
+def _fit_curve(points: Floats, times: Floats, per_carbon: float, peak_width: float) -> SeriesModel:
+    """With the bend and the scatter that best predict each lipid from the others."""
+    values, centred = (times - times.mean()) / per_carbon, points - points.mean(axis=0)
+    fits = []
+    for bend in _BENDS:
+        eigenvalues, vectors = np.linalg.eigh(_covariance(centred, centred, bend))
+        for scatter in _SCATTERS:
+            inverse = vectors / (eigenvalues + scatter**2) @ vectors.T
+            left_out = inverse @ values / np.sqrt(np.diag(inverse))  # in sigmas
+            fits.append((np.sum(0.5 * np.log(np.diag(inverse)) - 2 * np.log1p(left_out**2 / 3)), bend, scatter, inverse))
+    _, bend, scatter, inverse = max(fits, key=lambda fit: fit[0])
+    return SeriesModel(points, per_carbon, float(times.mean()), bend, scatter, 0.5 * peak_width, inverse, inverse @ values)

@@ -60,6 +60,7 @@ class IonRule:
     needs: tuple[frozenset[str], ...]  # of each, one fragment must be found
     halves: tuple[ChainPool, ...]  # if given, the fragments show sums of chains, not chains
     stable: bool  # the intact precursor counts as explained intensity
+    never_alone: bool  # in a run, another adduct must co-elute: alone, it is some other lipid's in-source fragment
     sn_fragments: tuple[str, ...]
     sn_stronger: int  # the position whose chain gives more of those fragments
 
@@ -117,7 +118,7 @@ def _read_rules(files: Iterable[Section], classes: ClassBook, sets: dict[str, Se
 
 
 def _read_rule(section: Section, classes: ClassBook, sets: dict[str, Section]) -> list[IonRule]:
-    section.allow("subclasses", "adducts", "halves", "stable", "trap", "sn", *_SET_KEYS)
+    section.allow("subclasses", "adducts", "halves", "stable", "never_alone", "trap", "sn", *_SET_KEYS)
     fragments, needs = _read_fragments(section, sets, ())
     trap, sn, adducts = section.child("trap"), section.child("sn"), section.child("adducts")
     sn.allow("fragments", "stronger")
@@ -134,7 +135,7 @@ def _read_rule(section: Section, classes: ClassBook, sets: dict[str, Section]) -
             raise trap.error(f"a strength is one of {', '.join(_STRENGTHS)}")
         fragments[name] = replace(fragments[name], trap_strength=_STRENGTHS[trap.get(name, str)])
     halves = read_pools(section, "halves", classes.pools)
-    stable = section.get("stable", bool, False)
+    stable, never_alone = section.get("stable", bool, False), section.get("never_alone", bool, False)
     rules = []
     for name in section.texts("subclasses"):
         if name not in classes.subclasses:
@@ -145,7 +146,7 @@ def _read_rule(section: Section, classes: ClassBook, sets: dict[str, Section]) -
         if not own_needs:
             raise section.error(f"none of the needed fragments can come from {name!r}")
         rules += [
-            IonRule(subclass, Adduct.parse(adduct), adducts.number(adduct), own, own_needs, halves, stable, sn_fragments, sn_stronger)
+            IonRule(subclass, Adduct.parse(adduct), adducts.number(adduct), own, own_needs, halves, stable, never_alone, sn_fragments, sn_stronger)
             for adduct in adducts.values
         ]
     return rules

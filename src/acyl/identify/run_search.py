@@ -15,6 +15,7 @@ from acyl.signal.calibration import LEAST_IONS, Calibration, fit_calibration
 from acyl.signal.scans import Scans
 
 _SPECTRA_PER_FEATURE = 3
+_MOST_SLACK_PPM = 3.0
 _BYSTANDER_PURITY = 0.15
 _POORLY_CALIBRATED = MassErrors(0, 25, 50, 0.5, True, 120)
 
@@ -58,7 +59,8 @@ def search_run(
     if options.precursor_tolerance is None:
         lesson = replace(lesson, model=replace(lesson.model, precursors=start.precursors.fitted(exact, corrected)))
 
-    queries["mz"], queries["slack"] = features["mz"][queries["feature"]], features["mz_error"][queries["feature"]]
+    queries["mz"] = features["mz"][queries["feature"]]
+    queries["slack"] = np.minimum(features["mz_error"][queries["feature"]], _MOST_SLACK_PPM * 1e-6 * queries["mz"])
     found = search(space, spectra, queries, lesson.model)
     matches: dict[int, LibraryMatch] = {}
     if library is not None:
@@ -75,7 +77,7 @@ def best_per_owner(owners: Ints, quality: Records, count: int) -> Ints:
 def _queries(features: Records, isolated: Records) -> Records:
     """Each feature asks about its best few spectra. Whatever else is strong in those stands by."""
     queries = np.zeros(len(isolated), QUERY)
-    for name in ("spectrum", "feature", "purity", "intensity"):
+    for name in ("spectrum", "feature", "purity", "intensity", "as_isotope"):
         queries[name] = isolated[name]
     queries["mz"], queries["charge"] = features["mz"][isolated["feature"]], features["charge"][isolated["feature"]]
     own = np.flatnonzero(~isolated["as_isotope"])

@@ -19,13 +19,13 @@ _MAIN_LEVEL = 0.15  # of the strongest fragment: a main fragment weaker than thi
 _DOMINANT_LEVEL = 0.7  # and so does a minor or rare one that is stronger than this
 _EXPLAINED_WEIGHT, _EXPLAINED_PIVOT = 7.0, 0.45
 _CHAINS_SHOWN = (0.9, 0.7, 0.4, 0.15, 0.01)  # how often any chain shows, by its strongest fragment
-_BACKGROUND_CHAINS = 0.15  # common chains turn up in other spectra, in proportion to their share
 _OWN_EVIDENCE = 3.0  # what a lipid must gain from peaks that no other has accounted for
 _CHAINS_TRIED = (1, 24, 24, 14, 8)  # the best-supported chains per slot, by the number of slots
 MAX_TRIALS = 400
 
 MATCH = layout(peak="i8", gain="f8", needs="i8", tells_sn="?")
-SUPPORT = layout(matches="i8", absent="f8", gain="f8", expected="?")  # what the spectrum says of one chain
+# What the spectrum says of one chain: whether it has main or usual fragments, and whether one was found.
+SUPPORT = layout(matches="i8", absent="f8", gain="f8", expected="?", shown="?")
 OUTCOME = layout(
     score="f8",
     unlisted="f8",  # the score of a relative that is not among the candidates
@@ -85,9 +85,12 @@ def _first_in_reach(peaks: Records, index: Ints, view: Record, errors: Record, m
 
 @kernel
 def _best_match(
-    peaks: Records, first: int, view: Record, errors: Record, fragment: Record, mz: float, chance: float
+    peaks: Records, first: int, view: Record, errors: Record, fragment: Record, mz: float, chain_share: float
 ) -> tuple[int, float]:
-    """The peak that best fits a fragment and the log odds it gives, or -1 if its absence is more likely."""
+    """The peak that best fits a fragment and the log odds it gives, or -1 if its absence is more likely.
+
+    `chain_share` is how common the fragment's chain is, where the lipid has several; else 0.
+    """
     strength = fragment.strength[view.activation]
     high = mz + (errors.bias + errors.window) * error_unit(errors, mz)
     best, best_gain = -1, min(view.absent[strength], -1.0)
@@ -97,12 +100,14 @@ def _best_match(
             break
         if peak.is_precursor != fragment.is_precursor:
             continue
-        density = error_density(errors, mz, peak.mz, 0.0)
+        density, level = error_density(errors, mz, peak.mz, 0.0), peak.intensity / max(view.strongest, view.weakest)
+        chance = fragment.chance
+        if fragment.per_mz == 0:  # weak ions of common chains turn up in any lipid's spectrum
+            chance += SEEN[strength] * min(chain_share, 0.2) * (0.5 if level < _MAIN_LEVEL else 0.1)
         odds = SEEN[strength] * density / (peak.rivals + chance * density)
-        level = peak.intensity / max(view.strongest, view.weakest)
         if strength == MAIN and not fragment.is_precursor:
             # A chain's fragment is weak when its combination is a minor one; a head group has no such excuse.
-            odds *= min(1.0, level / (_MAIN_LEVEL * view.purity)) ** (1 if fragment.per_chain else 2)
+            odds *= min(1.0, level / (_MAIN_LEVEL * view.purity)) ** (1 if chain_share else 2)
         elif MINOR <= strength < UNSPECIFIC and level > _DOMINANT_LEVEL:
             odds *= SEEN[strength] ** 0.5
         gain = math.log(odds + 1e-30)
@@ -144,7 +149,8 @@ def _weigh_chains(
             chain.carbons != candidate.carbons or chain.bonds != candidate.bonds or chain.oxygens != candidate.oxygens
         ):
             continue
-        support.matches, support.absent, support.gain, support.expected = 0, 0.0, 0.0, False
+        support.matches, support.absent, support.gain = 0, 0.0, 0.0
+        support.expected = support.shown = False
         for place in range(rule.start[slot], rule.end[slot]):
             fragment = fragments[place]
             if not (
@@ -159,15 +165,14 @@ def _weigh_chains(
             support.expected |= strength <= USUAL
             peak, gain = _first_in_reach(peaks, index, view, errors, target), 0.0
             if peak >= 0:
-                background = _BACKGROUND_CHAINS * chain.share if fragment.per_mz == 0 and rule.slots > 1 else 0.0
-                chance = fragment.chance + min(background, 0.03) * SEEN[strength] ** 2
-                peak, gain = _best_match(peaks, peak, view, errors, fragment, target, chance)
+                peak, gain = _best_match(peaks, peak, view, errors, fragment, target, chain.share * (rule.slots > 1))
             if peak < 0:
                 support.absent += view.absent[strength]
                 continue
             match = matches[slot, member, support.matches]
             match.peak, match.gain, match.needs, match.tells_sn = peak, gain, fragment.needs, fragment.tells_sn
             support.matches += 1
+            support.shown |= strength <= USUAL
             support.gain += gain + _EXPLAINED_WEIGHT * peaks[peak].weight / max(view.total, peaks[peak].weight)
         if support.matches:
             support.gain += support.absent + chain.log_share
@@ -195,7 +200,7 @@ def _weigh_combination(
         for earlier in range(slot):
             repeated |= sources[earlier] == source and members[earlier] == member
         absent += 0.0 if repeated else support.absent
-        trial.complete &= support.matches > 0 or not support.expected
+        trial.complete &= support.shown or not support.expected
         trial.amount[slot] = 0.0 if support.expected or support.matches else -1.0
         trial.anchor[slot], trial.sn_intensity[slot] = -1, 0.0
         for place in range(support.matches):
@@ -273,7 +278,7 @@ def score_candidate(
             continue
         found, odds = _first_in_reach(peaks, index, view, errors, target), 0.0
         if found >= 0:
-            found, odds = _best_match(peaks, found, view, errors, fragment, target, fragment.chance)
+            found, odds = _best_match(peaks, found, view, errors, fragment, target, 0.0)
         if found < 0:
             absent += view.absent[strength]
             continue

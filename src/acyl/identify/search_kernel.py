@@ -6,7 +6,7 @@ import numpy as np
 
 from acyl.arrays import Floats, Ints, layout
 from acyl.identify.combinations import MAX_COMBINATIONS, choose_combinations
-from acyl.identify.peak_lists import error_density, error_unit, load_peaks, look_from, mass_room
+from acyl.identify.peak_lists import claim_isotopes, error_density, error_unit, load_peaks, look_from, mass_room
 from acyl.identify.records import SpaceArrays
 from acyl.arrays import Record, Records
 from acyl.identify.scoring import NONE, OUTCOME, Workspace, add_logs, score_candidate
@@ -201,6 +201,8 @@ def search_queries(
                     hit_count += 0 if query.bystander else 1
                 if query.bystander:
                     break
+            if query.as_isotope:
+                claim_isotopes(work.peaks, view, errors, query.purity)
             if taken_ion < 0 or query.bystander or not _has_unexplained(work.peaks, view):
                 break
     return hit_count, combination_count

@@ -72,7 +72,12 @@ def _integrate(
             continue
         # A constant background fills the surroundings; a neighbouring peak does not reach down to both bounds.
         edge = min(clean[first] + clean[first + 1], clean[last - 2] + clean[last - 1]) / 2
-        baseline = max(min(outside[around // 4], 1.3 * edge), 0.0) if around else 0.0
+        baseline = max(min(outside[around // 4], 1.5 * outside[around // 20], 1.3 * edge), 0.0) if around else 0.0
+        if target.detected:  # it stood clear of its baseline, even if the run cuts off all but its flank
+            top = 0.0
+            for scan in range(first, last):
+                top = max(top, clean[scan])
+            baseline = min(baseline, 0.4 * top)
         area, total, seen, apex = 0.0, 0.0, 0, first
         for scan in range(first, last):
             if raw[scan] == 0 and first < scan < last - 1 and raw[scan - 1] > 0 and raw[scan + 1] > 0:

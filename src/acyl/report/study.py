@@ -25,6 +25,7 @@ _STEPS = {
     Fate.FOLDED: "Adducts and in-source fragments, folded into a lipid's row",
     Fate.NOT_FRAGMENTED: "Never fragmented, and not named by mass and retention",
     Fate.NO_RULE_FITS: "Fragmented, but no rule fits",
+    Fate.ORPHAN: "In-source fragments of lipids that were not named",
     Fate.RETENTION_OUTLIER: "A rule fits, but the time is far from the class's series",
     Fate.ABOVE_FDR: "A rule fits too weakly for the false discovery rate",
 }

@@ -35,11 +35,11 @@ def fit_calibration(measured: Floats, rt: Floats, exact: Floats) -> Calibration:
         return Calibration(float(np.median(errors)), ions=len(errors))
     mz_range, rt_range = ((float(low), float(high)) for low, high in np.quantile([measured, rt], [0.02, 0.98], axis=1).T)
     design = np.column_stack([np.ones(len(rt)), measured.clip(*mz_range) - sum(mz_range) / 2, rt.clip(*rt_range) - sum(rt_range) / 2])
-    ppm, per_mz, per_minute = robust_fit(design, errors).tolist()
+    ppm, per_mz, per_minute = _robust_fit(design, errors).tolist()
     return Calibration(ppm, per_mz, per_minute, mz_range, rt_range, len(errors))
 
 
-def robust_fit(design: Floats, values: Floats) -> Floats:
+def _robust_fit(design: Floats, values: Floats) -> Floats:
     """Linear coefficients, by least squares with Cauchy weights. The first column must be the constant."""
     residuals = values - np.median(values)
     coefficients = np.zeros(design.shape[1])

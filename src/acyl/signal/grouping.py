@@ -122,7 +122,8 @@ def _hosts(records: Records, ppm: float, peak_width: float, runs: int) -> Ints:
     rank = np.argsort(np.lexsort((records["height"], records["runs"])))
     rt = records["rt"]
     apart = np.abs(rt[guest] - rt[host])
-    covered = (records["start"][host] < rt[guest]) & (rt[guest] < records["end"][host]) & (apart < 2.5 * peak_width)
+    within = (records["start"][host] < rt[guest]) & (rt[guest] < records["end"][host])
+    covered = apart < np.where(within, 2.5, 1.2) * peak_width
     inside = (rank[host] > rank[guest]) & ((covered & (2 * records["runs"][guest] <= runs)) | (apart < 0.5 * peak_width))
     hosts = np.arange(len(records))
     nearest_last = np.argsort(-apart[inside], kind="stable")

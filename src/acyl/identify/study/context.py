@@ -50,6 +50,13 @@ class StudyContext:
         offsets = np.array([adduct.mz(0) for adduct in self.companions])
         return np.asarray(np.outer(neutral_masses, [a.molecules / abs(a.charge) for a in self.companions]) + offsets)
 
+    def mass_log_odds(self, group: int, mz: float) -> float:
+        """What it costs that the study's m/z, which is surer than any one run's, lies far from `mz`."""
+        measured, overlap = self.groups.records[["mz", "overlap"]][group].item()
+        unit = float(self.precursors.unit(np.array(mz)))
+        sigma = math.hypot(self.precursors.wide * unit, 0.004 * overlap)
+        return -0.5 * max(((measured - mz - self.precursors.bias * unit) / sigma) ** 2 - 4, 0)
+
     def isotope_log_odds(self, group: int, candidate: int) -> float:
         """The measured M+1 against that of the candidate's formula."""
         record = self.groups.records[group]

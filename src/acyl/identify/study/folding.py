@@ -1,6 +1,7 @@
 """Find the ions that are another lipid's adducts or in-source fragments."""
 
 from collections.abc import Container, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -30,11 +31,15 @@ def fold_ions(context: StudyContext, calls: dict[int, Call], taken: Container[in
     order = sorted(calls, key=lambda g: (-round(calls[g].adduct.neutral_mass(calls[g].exact_mz), 3), -calls[g].odds.score, -heights[g]))
     claims = _claims(context, [(group, calls[group]) for group in order])
     folds: dict[int, Fold] = {}
-    for adducts in (True, False):
+    # Wrong names go first, so that they cannot take other ions with them; adducts go before fragments.
+    for misnamed, adducts in product((True, False), repeat=2):
         for parent in order:
+            if parent in folds and (adducts or calls[parent].species != calls[_root(folds, parent)].species):
+                continue
             for other, fold in claims.get(parent, ()):
-                free = other not in folds and other not in taken and (parent not in folds or (not adducts and _is_same_lipid(calls, parent, folds)))
-                if fold.is_adduct == adducts and free and _root(folds, parent) != other and _belongs(context, fold, other, calls):
+                due = fold.is_adduct == adducts and misnamed == (other in calls and calls[other].species != calls[parent].species)
+                free = other not in folds and other not in taken and _root(folds, parent) != other
+                if due and free and _belongs(context, fold, other, calls):
                     folds[other] = fold
     return {group: fold._replace(parent=_root(folds, group)) for group, fold in folds.items()}
 
@@ -45,10 +50,6 @@ def _root(folds: dict[int, Fold], group: int) -> int:
     return group
 
 
-def _is_same_lipid(calls: dict[int, Call], group: int, folds: dict[int, Fold]) -> bool:
-    return calls[group].species == calls[folds[group].parent].species
-
-
 def _claims(context: StudyContext, called: Sequence[tuple[int, Call]]) -> dict[int, list[tuple[int, Fold]]]:
     """The groups that lie at the m/z of each call's other adducts and fragments, at about its time."""
     space = context.space
@@ -56,17 +57,18 @@ def _claims(context: StudyContext, called: Sequence[tuple[int, Call]]) -> dict[i
     folds: list[Fold] = []
     for group, call in called:
         mass = call.adduct.neutral_mass(call.exact_mz)
-        mz += [adduct.mz(mass) for adduct in context.companions]
-        folds += [Fold(group, adduct.name, True) for adduct in context.companions]
+        others = [adduct for adduct in context.companions if adduct != call.adduct]
+        mz += [adduct.mz(mass) for adduct in others]
+        folds += [Fold(group, adduct.name, True) for adduct in others]
         single = space.single_chain(call.candidate)
         readings = [(choice.candidate, choice.chains) for choice in call.choices] or [(call.candidate, () if single is None else (single,))]
         for ion in (ion for reading in readings for ion in space.expected(*reading)):
-            if ion.fragment.strength is not Strength.UNSPECIFIC:
+            if ion.fragment.strength is not Strength.UNSPECIFIC and abs(ion.mz - call.exact_mz) > 0.5:
                 mz.append(ion.mz)
                 folds.append(Fold(group, ion.fragment.name + (f" {write_chain(ion.chain)}" if ion.chain else ""), False))
-    targets, others = context.near(np.array(mz), np.array([fold.parent for fold in folds], np.int64), 1.0)
+    targets, groups = context.near(np.array(mz), np.array([fold.parent for fold in folds], np.int64), 1.0)
     claims: dict[int, list[tuple[int, Fold]]] = {}
-    for target, other in zip(targets.tolist(), others.tolist(), strict=True):
+    for target, other in zip(targets.tolist(), groups.tolist(), strict=True):
         claims.setdefault(folds[target].parent, []).append((other, folds[target]))
     return claims
 

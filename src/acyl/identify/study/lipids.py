@@ -25,6 +25,7 @@ class Fate(StrEnum):
     NOT_FRAGMENTED = "not fragmented"
     NO_RULE_FITS = "no rule fits"
     FOLDED = "folded"
+    ORPHAN = "in-source fragment"
     RETENTION_OUTLIER = "retention outlier"
     ABOVE_FDR = "above the false discovery rate"
     NAMED_BY_MSMS = "named by MS/MS"
@@ -63,7 +64,7 @@ def identify_study(context: StudyContext, sightings: dict[int, list[Sighting]], 
     folds = fold_ions(context, _likely(firsts))
 
     standing = [v for v in verdicts if v.group not in folds and (not v.is_second or firsts[v.group].is_likely)]
-    called = [v for v in standing if v.call and v.best and not v.best.is_outlier]
+    called = [v for v in standing if v.call and v.best and not v.best.is_rejected]
     for verdict in called:
         _join_other_ions(context, verdict, firsts, folds)
     set_q_values([v.call for v in called if v.call], [v.decoy for v in standing if v.decoy is not None], fdr)
@@ -106,6 +107,8 @@ def _fit(context: StudyContext, verdicts: dict[int, Verdict], folds: dict[int, F
 def _fate(verdict: Verdict | None) -> Fate:
     if verdict is None or verdict.best is None:
         return Fate.NO_RULE_FITS
+    if verdict.best.is_orphan and verdict.best.spectra > 0:
+        return Fate.ORPHAN
     return Fate.RETENTION_OUTLIER if verdict.best.is_outlier and verdict.best.spectra > 0 else Fate.ABOVE_FDR
 
 
@@ -150,7 +153,7 @@ def _split_area(lipids: dict[tuple[int, bool], StudyLipid], second: Verdict, fir
 
 
 def _choose_main_ions(context: StudyContext, lipids: list[StudyLipid], folds: dict[int, Fold]) -> None:
-    """Quantify a class by one adduct, its most intense, wherever a lipid has that ion."""
+    """Quantify a class by one adduct, the most usual and intense, wherever a lipid has that ion."""
     space, heights = context.space, context.groups.records["height"]
     ions = {lipid.group: {lipid.call.adduct: lipid.group} for lipid in lipids if lipid.area_share == 1}
     for group, fold in folds.items():
@@ -161,7 +164,8 @@ def _choose_main_ions(context: StudyContext, lipids: list[StudyLipid], folds: di
         tally = votes.setdefault(lipid.call.species.lipid_class.key, Counter())
         tallest = max(heights[group] for group in ions[lipid.group].values())
         for adduct, group in ions[lipid.group].items():
-            tally[adduct] += heights[group] / tallest
+            if (candidate := space.as_adduct(lipid.call.candidate, adduct)) is not None:
+                tally[adduct] += space.rule(candidate).commonness * heights[group] / tallest
     for lipid in (lipid for lipid in lipids if lipid.area_share == 1):
         call, ranking = lipid.call, [adduct for adduct, _ in votes[lipid.call.species.lipid_class.key].most_common()]
         for adduct in (adduct for adduct in ranking if adduct in ions[lipid.group]):

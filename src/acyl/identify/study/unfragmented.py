@@ -40,7 +40,7 @@ def name_unfragmented(
             if not prediction or prediction.carbons_of_doubt > _MOST_DOUBT or abs(rt - prediction.rt) > _MOST_SIGMAS * prediction.sigma:
                 continue
             if (isotopes := context.isotope_log_odds(group, candidate)) >= ISOTOPE_MISMATCH:
-                hypothesis = Hypothesis(candidate, -1, shift > 0, math.log(mass_odds + 1e-300), isotopes, 0.0, retention.log_odds(prediction, rt), prediction)
+                hypothesis = Hypothesis(candidate, -1, shift > 0, 0.0, math.log(mass_odds + 1e-300), isotopes, 0.0, retention.log_odds(prediction, rt), prediction)
                 hypotheses.setdefault(group, []).append(hypothesis)
     calls, decoys = {}, []
     for group, listed in sorted(hypotheses.items()):

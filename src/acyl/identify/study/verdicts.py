@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -10,12 +11,15 @@ import numpy as np
 from acyl.identify.calls import Call, ChainChoice, make_call, pool_choices, read_choices
 from acyl.identify.confidence import decoy_score, weigh
 from acyl.identify.retention import Prediction, RetentionModel
+from acyl.identify.search_kernel import DECOY_SHIFT
 from acyl.identify.study.context import ISOTOPE_MISMATCH, StudyContext
 from acyl.identify.study.sightings import Reading, Sighting
 
 OUTLIER_SIGMAS = 6.0
 _UNSEEN = -6.0  # the score of a candidate in a spectrum that did not list it
 _HOPELESS = -5.0
+_CLEAR_SHARE = 0.3  # of the explained intensity
+_SECOND_LIPID_SIGMAS = 2.5
 _PER_COMPANION = 2.0
 _RETENTION_LIMITS = (-7.0, 2.5)
 
@@ -25,16 +29,22 @@ class Hypothesis:
     candidate: int
     ion: int
     is_decoy: bool
-    spectra: float  # these four are log odds, and add up
+    spectra: float  # these five are log odds, and add up
+    mass: float = 0.0
     isotopes: float = 0.0
     companions: float = 0.0
     retention: float = 0.0
     prediction: Prediction | None = None
     is_outlier: bool = False
+    is_orphan: bool = False  # an in-source fragment whose source was not found
+
+    @property
+    def is_rejected(self) -> bool:
+        return self.is_outlier or self.is_orphan
 
     @property
     def score(self) -> float:
-        return self.spectra + self.isotopes + self.companions + self.retention
+        return self.spectra + self.mass + self.isotopes + self.companions + self.retention
 
 
 @dataclass
@@ -52,7 +62,7 @@ class Verdict:
 
     @property
     def is_likely(self) -> bool:
-        return self.call is not None and self.best is not None and self.call.odds.score > 0 and not self.best.is_outlier
+        return self.call is not None and self.best is not None and self.call.odds.score > 0 and not self.best.is_rejected
 
     def readings(self) -> list[tuple[Sighting, Reading]]:
         """The spectra that listed the best hypothesis, the one that supports it most first."""
@@ -70,6 +80,8 @@ def form_verdicts(context: StudyContext, sightings: dict[int, list[Sighting]]) -
             continue
         led = [s for s in seen if first and next(iter(s.first), None) == first[0].ion]
         second, second_decoys = _pool([s.second for s in led], False), _pool([s.second_decoys for s in led], True)[:1]
+        for hypothesis in second + second_decoys:
+            hypothesis.spectra += _background_log_odds(led, hypothesis)
         if second and second[0].spectra > 0:  # both are there, so they are no rivals
             first = [hypothesis for hypothesis in first if hypothesis.ion != second[0].ion]
         verdicts.append(Verdict(group, seen, first + decoys))
@@ -84,12 +96,18 @@ def judge(context: StudyContext, verdicts: Iterable[Verdict], retention: Retenti
     space, times = context.space, context.groups.records["rt"]
     for verdict in verdicts:
         rt = float(times[verdict.group])
-        for hypothesis in verdict.hypotheses if retention else ():
-            _add_retention(hypothesis, context, retention, rt)
+        for hypothesis in verdict.hypotheses:
+            prediction = retention and retention.predict(space.species(hypothesis.candidate))
+            hypothesis.prediction, hypothesis.retention, hypothesis.is_outlier = prediction, 0.0, False
+            if retention and prediction:
+                # Two lipids of one formula rarely share a peak, so for the second a fitting time is a must, not a merit.
+                most, sigmas = (0.0, _SECOND_LIPID_SIGMAS) if verdict.is_second else (_RETENTION_LIMITS[1], OUTLIER_SIGMAS)
+                hypothesis.retention = min(max(retention.log_odds(prediction, rt), _RETENTION_LIMITS[0]), most)
+                hypothesis.is_outlier = abs(rt - prediction.rt) > sigmas * prediction.sigma
         ranked = sorted(verdict.hypotheses, key=lambda hypothesis: -hypothesis.score)
         targets = [hypothesis for hypothesis in ranked if not hypothesis.is_decoy]
         scores = [hypothesis.score for hypothesis in targets]
-        decoy = next((h for h in ranked if h.is_decoy and not h.is_outlier), None)
+        decoy = next((h for h in ranked if h.is_decoy and not h.is_rejected), None)
         verdict.decoy = None if decoy is None else decoy_score(decoy.score, scores)
         if not targets:
             continue
@@ -120,6 +138,16 @@ def _pool(readings: list[dict[int, Reading]], are_decoys: bool) -> list[Hypothes
     return sorted(pooled, key=lambda hypothesis: -hypothesis.spectra)
 
 
+def _background_log_odds(sightings: list[Sighting], second: Hypothesis) -> float:
+    """A second lipid's fragments may be those of whatever else was isolated, unless they are too strong for that."""
+    shares = []
+    for seen in sightings:
+        if reading := (seen.second_decoys if second.is_decoy else seen.second).get(second.ion):
+            both = reading.own_intensity + next(iter(seen.first.values())).own_intensity
+            shares.append(reading.own_intensity / max(both, 1e-30) - 1.5 * (1 - seen.purity))
+    return 3 * math.log(min(max(float(np.median(shares)) / _CLEAR_SHARE, 0.02), 1.0))
+
+
 def _add_survey_evidence(context: StudyContext, verdicts: list[Verdict]) -> None:
     pairs = [(verdict.group, hypothesis) for verdict in verdicts for hypothesis in verdict.hypotheses]
     owners = np.array([group for group, _ in pairs], np.int64)
@@ -134,13 +162,8 @@ def _add_survey_evidence(context: StudyContext, verdicts: list[Verdict]) -> None
         found = [next(counts) for _ in verdict.hypotheses]
         for hypothesis, count in zip(verdict.hypotheses, found, strict=True):
             # Any compound has adducts: they tell which ion this is, hardly whether it is a lipid.
-            hypothesis.companions = _PER_COMPANION * (count - max(found)) + 0.5 * bool(count)
+            hypothesis.companions = _PER_COMPANION * (count - max(found)) + 0.5 * (count > 0 and not verdict.is_second)
+            hypothesis.is_orphan = count == 0 and context.space.rule(hypothesis.candidate).never_alone
+            exact = context.space.arrays.candidates["mz"][hypothesis.candidate] + DECOY_SHIFT * hypothesis.is_decoy
+            hypothesis.mass = context.mass_log_odds(verdict.group, float(exact))
             hypothesis.isotopes = context.isotope_log_odds(verdict.group, hypothesis.candidate)
-
-
-def _add_retention(hypothesis: Hypothesis, context: StudyContext, retention: RetentionModel | None, rt: float) -> None:
-    prediction = hypothesis.prediction = retention.predict(context.space.species(hypothesis.candidate)) if retention else None
-    hypothesis.retention, hypothesis.is_outlier = 0.0, False
-    if retention and prediction:
-        hypothesis.retention = min(max(retention.log_odds(prediction, rt), _RETENTION_LIMITS[0]), _RETENTION_LIMITS[1])
-        hypothesis.is_outlier = abs(rt - prediction.rt) > OUTLIER_SIGMAS * prediction.sigma

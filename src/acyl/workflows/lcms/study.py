@@ -140,7 +140,7 @@ def _used_settings(samples: Sequence[Sample]) -> dict[str, Any]:
                 "spectrum_type": "profile" if channel.was_profile else "centroid",
                 "precursor_tolerance": str(channel.precursors.tolerance),
                 "fragment_tolerance": " and ".join(str(errors.tolerance) for errors in fragments),
-                "recalibration_ppm": round(-channel.calibration.ppm, 2),
+                "recalibration_ppm": round(0.0 - channel.calibration.ppm, 2),
                 "peak_width_seconds": round(60 * channel.peak_width, 1),
                 **({"mobile_phase": channel.mobile_phase} if channel.mobile_phase else {}),
             }

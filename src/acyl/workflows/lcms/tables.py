@@ -12,7 +12,7 @@ from acyl.workflows.lcms.polarity import PolarityResult
 from acyl.workflows.lcms.rows import Row
 
 LEADING_COLUMNS = ("id", *LIPID_COLUMNS, "other_ions", "library_match", "library_similarity", "rt_min")
-_SCORE_PARTS = ("spectra", "isotopes", "companions", "retention")
+_SCORE_PARTS = ("spectra", "mass", "isotopes", "companions", "retention")
 _FEATURE_COLUMNS = {
     "id": pl.String,
     "ion": pl.String,
@@ -24,6 +24,8 @@ _FEATURE_COLUMNS = {
     "score": pl.Float64,
     "q_value": pl.Float64,
     **{f"{part}_score": pl.Float64 for part in _SCORE_PARTS},
+    "runner_up": pl.String,
+    "runner_up_gap": pl.Float64,
     "predicted_rt": pl.Float64,
     "predicted_rt_sigma": pl.Float64,
 }
@@ -109,6 +111,11 @@ def _feature_details(rows: Sequence[Row], result: PolarityResult) -> list[dict[s
                 "q_value": call.q_value,
                 **{f"{part}_score": getattr(hypothesis, part) for part in _SCORE_PARTS},
             }
+            verdict = result.identified.verdicts.get(group)
+            if rivals := [h for h in verdict.hypotheses if h is not hypothesis and not h.is_decoy] if verdict else []:
+                rival = max(rivals, key=lambda h: h.score)
+                name = f"{write_name(space.species(rival.candidate))} {space.rule(rival.candidate).adduct}"
+                details[group] |= {"runner_up": name, "runner_up_gap": hypothesis.score - rival.score}
             if hypothesis.prediction:
                 details[group] |= {"predicted_rt": hypothesis.prediction.rt, "predicted_rt_sigma": hypothesis.prediction.sigma}
     return details

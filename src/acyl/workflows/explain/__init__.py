@@ -1,0 +1,32 @@
+"""`explain`: why a lipid was called, or why one that was expected was not."""
+
+from os import PathLike
+from pathlib import Path
+
+from acyl.errors import InputError
+from acyl.io.settings import Settings
+from acyl.workflows.explain.in_results import explain_in_results
+from acyl.workflows.explain.in_spectra import explain_in_spectra
+from acyl.workflows.explain.text import Explanation
+
+__all__ = ["Explanation", "explain"]
+
+
+def explain(
+    source: str | PathLike[str],
+    lipid: str | None = None,
+    *,
+    spectrum: str | None = None,
+    rules: str | PathLike[str] | None = None,
+    settings: Settings | None = None,
+) -> Explanation:
+    """`source` is a results folder, with `lipid` a name or a row's id; or a file of spectra, with a name,
+    a spectrum's title, or both. A results folder brings its own rules and settings."""
+    path = Path(source)
+    if not path.is_dir() or path.suffix.lower() in (".d", ".raw"):
+        if lipid is None and spectrum is None:
+            raise InputError("say which lipid, or which spectrum, to explain")
+        return explain_in_spectra(path, lipid, spectrum, Path(rules) if rules else None, settings or Settings())
+    if lipid is None or spectrum is not None:
+        raise InputError("for a results folder, give a lipid's name or a row's id, and no spectrum", path)
+    return explain_in_results(path, lipid)

@@ -1,0 +1,103 @@
+"""The wording that explanations share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acyl.arrays import Records
+from acyl.identify.annotation import Annotation, annotate, chains_in_slots, unmet_needs
+from acyl.identify.learning import EXCLUDED
+from acyl.identify.rules import Strength
+from acyl.identify.search import SearchModel, search
+from acyl.identify.space import SearchSpace
+from acyl.lipids.lipid import Lipid
+from acyl.lipids.shorthand import write_chain, write_name
+from acyl.signal.scans import Scans
+
+_UNEXPLAINED_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Explanation:
+    called: bool  # whether the lipid is listed, at least as its species
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    """One spectrum, asked about one precursor."""
+
+    space: SearchSpace
+    scans: Scans
+    query: Records  # one record
+    model: SearchModel
+
+    def fragments(self, candidates: list[int], lipid: Lipid) -> list[str]:
+        """The table of a lipid's fragments, by whichever of its candidates the spectrum shows most of."""
+        tables = self._annotate(candidates, lipid)
+        if not tables:
+            return ["  Its chains are not in the chain pools, so they were never tried."]
+        annotations, in_trap = tables[0][1], self.scans.trap_activation[self.query["spectrum"][0]]
+        lines = [f"  {'fragment':<46}{'expected':<10}{'m/z':>10}{'found':>11}{'mDa':>7}{'intensity':>11}"]
+        for ion, observed, relative in annotations:
+            strength = ion.fragment.trap_strength if in_trap else ion.fragment.strength
+            if observed is not None or strength <= Strength.MINOR:
+                name = ion.fragment.name + (f" of {write_chain(ion.chain)}" if ion.chain else "")
+                found = f"{observed:11.4f}{1000 * (observed - ion.mz):+7.1f}{100 * (relative or 0):9.1f} %" if observed else f"{'-':>11}"
+                lines.append(f"  {name:<46}{strength.name.lower():<10}{ion.mz:10.4f}{found}")
+        return lines + self._unexplained(annotations)
+
+    def why_not(self, candidates: list[int], lipid: Lipid) -> str:
+        """The step of the spectrum's search at which these candidates of one ion fell out, or their score."""
+        tables = self._annotate(candidates, lipid)
+        unmet = [unmet_needs(self.space, c, annotations, bool(lipid.chains)) for c, annotations in tables]
+        if unmet and all(unmet):
+            return "its rule needs " + ", and ".join(unmet[0]) + ", which the spectrum lacks"
+        records = self.space.arrays.candidates
+        bonuses = np.full(len(self.model.bonuses), EXCLUDED)
+        bonuses[records["rule"][candidates]] = self.model.bonuses[records["rule"][candidates]]
+        alone = SearchModel(self.model.precursors, self.model.accurate_fragments, self.model.nominal_fragments, bonuses)
+        hits = search(self.space, self.scans, self.query, alone).hits
+        hits = hits[np.isin(hits["candidate"], candidates) & ~hits["decoy"]]
+        if not len(hits):
+            return "no combination of its chains has the fragments that its rule needs, or they explain too little"
+        return f"on this spectrum it scores {score_parts(hits[0])}"
+
+    def _annotate(self, candidates: list[int], lipid: Lipid) -> list[tuple[int, list[Annotation]]]:
+        spectrum = int(self.query["spectrum"][0])
+        errors = self.model.fragments(bool(self.scans.low_resolution[spectrum]))
+        slots = {candidate: chains_in_slots(self.space, candidate, lipid) for candidate in candidates}
+        tables = [(c, annotate(self.space, c, chains, *self.scans.peaks(spectrum), errors)) for c, chains in slots.items() if chains is not None]
+        return sorted(tables, key=lambda table: -sum(a.relative_intensity or 0 for a in table[1]))
+
+    def _unexplained(self, annotations: list[Annotation]) -> list[str]:
+        mz, intensity = self.scans.peaks(int(self.query["spectrum"][0]))
+        other = ~np.isin(mz, [a.observed_mz or 0 for a in annotations]) & (np.abs(mz - self.query["mz"][0]) > 2.6)
+        strongest = np.flatnonzero(other)[np.argsort(-intensity[other], kind="stable")[:_UNEXPLAINED_SHOWN]]
+        listed = ", ".join(f"{mz[peak]:.4f} ({100 * intensity[peak] / intensity.max():.0f} %)" for peak in strongest)
+        return [f"  Strongest other peaks: {listed}"] if listed else []
+
+
+def score_parts(hit: Records) -> str:
+    return (
+        f"{float(hit['score']):.1f} (how common it is {float(hit['prior']):+.1f}, precursor mass {float(hit['precursor']):+.1f}, "
+        f"fragments {float(hit['fragments']):+.1f}, {float(hit['explained']):.0%} of the intensity explained)"
+    )
+
+
+def ions_of(space: SearchSpace, lipid: Lipid) -> list[list[int]]:
+    """A lipid's candidates, grouped by adduct, the commonest first."""
+    candidates = space.candidates_of(lipid)
+    priors = space.arrays.rules["log_prior"][space.arrays.candidates["rule"][candidates]]
+    ions: dict[int, list[int]] = {}
+    for candidate in candidates[np.argsort(-priors, kind="stable")].tolist():
+        ions.setdefault(int(space.arrays.candidates["ion"][candidate]), []).append(candidate)
+    return list(ions.values())
+
+
+def not_searched(lipid: Lipid) -> Explanation:
+    cause = "name a species, such as 'PC 34:1'" if lipid.total is None else "no subclass with a rule can make it from its chain pools"
+    return Explanation(False, f"{write_name(lipid)} was not searched for: {cause}.")
