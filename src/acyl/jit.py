@@ -13,9 +13,18 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. No fast-math: results must not depend on the processor."""
+    return _compile(function)
+
+
+def lean(function: Function) -> Function:
+    """For a kernel that makes no arrays: it is spared reference counting, which can cost more than its work."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     # Numba renews a cached kernel when its own file changes, but not when a kernel that it calls does.
     function.__qualname__ += "_" + _neighbours_checksum(Path(function.__code__.co_filename).parent)
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
 
 
 def is_compiled(function: Any) -> bool:

@@ -68,16 +68,17 @@ class Call:
         return float(self.space.arrays.candidates["mz"][self.candidate])
 
     @property
+    def reading(self) -> tuple[int, tuple[int, ...], bool]:
+        """The candidate, the chains and whether their order is known: the arguments of `SearchSpace.lipid`."""
+        if not self.choices:
+            return self.candidate, (), False
+        best = self.choices[0]
+        return best.candidate, best.sn_order or best.chains, bool(best.sn_order)
+
+    @property
     def lipid(self) -> Lipid:
         """The most specific lipid that the evidence supports."""
-        if self.choices:
-            best = self.choices[0]
-            return self.space.lipid(best.candidate, best.sn_order or best.chains, sn_known=bool(best.sn_order))
-        chain = self.space.single_chain(self.candidate)
-        if chain is None:
-            return self.species
-        subclass = self.space.rule(self.candidate).subclass
-        return Lipid.of_chains(subclass.lipid_class, [self.space.chains[chain].as_alkyl()], labels=subclass.core_labels)
+        return self.space.lipid(*self.reading)
 
     @property
     def subclass(self) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 from acyl.arrays import Ints
 from acyl.identify.records import MAX_PEAKS
 from acyl.arrays import Record, Records
-from acyl.jit import kernel
+from acyl.jit import inlined, kernel, lean
+from acyl.identify.confidence import FURTHER_LEAD, TRUSTED_LEAD
 
 MAX_COMBINATIONS = 8
 _LEAST_SHARE = 0.02
@@ -15,7 +16,7 @@ _VINYL_ETHER_EVIDENCE = 2.0  # log odds by which `P-` must beat the `O-` of the 
 _FURTHER_EVIDENCE = 1.0  # log odds that a further combination must earn from peaks of its own
 
 
-@kernel
+@lean
 def _same_chains(a: Record, b: Record, chains: Records) -> bool:
     """`P-18:0` and `O-18:1` count as the same."""
     same = a.slots == b.slots
@@ -24,31 +25,37 @@ def _same_chains(a: Record, b: Record, chains: Records) -> bool:
     return bool(same)
 
 
-@kernel
+@lean
 def _cautious_score(trial: Record, chains: Records) -> float:
     return float(trial.score - _VINYL_ETHER_EVIDENCE * chains[trial.chains[0]].vinyl)
 
 
-@kernel
+@inlined
+def _odds(difference: float) -> float:
+    lead = min(abs(difference), TRUSTED_LEAD + FURTHER_LEAD * (abs(difference) - TRUSTED_LEAD), 50.0)
+    return math.exp(math.copysign(lead, difference))
+
+
+@lean
 def _set_errors(trials: Records, no_chains: float, chains: Records) -> None:
     """Each trial against no chains at all, and against other readings of its strongest peak.
 
     Combinations of three or more chains normally share peaks, so there a complete one has no such rivals.
     """
     for trial in trials:
-        right, wrong = 0.0, math.exp(min(no_chains - trial.score, 50.0))
+        right, wrong = 0.0, _odds(no_chains - trial.score)
         for other in trials:
             shares_peak = False
             for place in range(other.size):
                 shares_peak |= other.peaks[place] == trial.top_peak
             if _same_chains(trial, other, chains):
-                right += math.exp(min(other.score - trial.score, 50.0))
+                right += _odds(other.score - trial.score)
             elif shares_peak and not (trial.slots > 2 and trial.complete and other.candidate == trial.candidate):
-                wrong += math.exp(min(other.score - trial.score, 50.0))
+                wrong += _odds(other.score - trial.score)
         trial.error = wrong / (right + wrong)
 
 
-@kernel
+@lean
 def _copies(trial: Record, slot: int) -> int:
     copies = 0
     for other in range(trial.slots):
@@ -56,7 +63,7 @@ def _copies(trial: Record, slot: int) -> int:
     return copies
 
 
-@kernel
+@lean
 def _log_amount(trial: Record, left: np.ndarray, floor: float) -> float:
     """The mean log intensity per chain that is still unaccounted for."""
     total, counted = 0.0, 0

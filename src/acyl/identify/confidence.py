@@ -8,6 +8,10 @@ import numpy as np
 
 from acyl.arrays import Floats
 
+# Scores add up fragments as if each were independent of the others, which overstates a large lead.
+TRUSTED_LEAD, FURTHER_LEAD = 3.0, 0.5
+_LISTED_UP_TO, _UNLISTED_UP_TO = 0.5, 0.25
+
 
 class Odds(NamedTuple):
     """How the best of several hypotheses about one ion stands."""
@@ -19,18 +23,21 @@ class Odds(NamedTuple):
 
 
 def weigh(scores: Sequence[float]) -> Odds:
-    """`scores` are log odds against "none of these", the best first."""
-    top = max(scores[0], 0.0)
-    weights = [math.exp(score - top) for score in scores]
-    unlisted, rivals = math.exp(-top), sum(weights[1:])
+    """`scores` are log odds against "none of these"; the first is the one in question."""
+    top = max(*scores, 0.0)
+    weights = [_weight(top - score) for score in scores]
+    unlisted, rivals = _weight(top), sum(weights[1:])
     total = weights[0] + rivals + unlisted
-    score = scores[0] - top - math.log(rivals + unlisted)
-    return Odds(score, rivals / total, unlisted / total, [weight / total for weight in weights])
+    return Odds(math.log(weights[0] / (rivals + unlisted)), rivals / total, unlisted / total, [w / total for w in weights])
+
+
+def _weight(behind: float) -> float:
+    return math.exp(-min(behind, TRUSTED_LEAD + FURTHER_LEAD * (behind - TRUSTED_LEAD), 100))
 
 
 def decoy_score(score: float, target_scores: Sequence[float]) -> float:
     """A decoy's log odds against the real candidates of the same ion, and against none of them."""
-    return weigh([score, *target_scores]).score if score > max(target_scores, default=score - 1) else score - target_scores[0]
+    return weigh([score, *target_scores]).score
 
 
 def q_values(scores: Floats, rivals: Floats, unlisted: Floats, decoy_scores: Floats) -> Floats:
@@ -38,8 +45,9 @@ def q_values(scores: Floats, rivals: Floats, unlisted: Floats, decoy_scores: Flo
 
     Among the n best calls, the wrong ones are those where a rival candidate is right, summed from the
     probabilities, plus those where none is, counted by the decoys that score as well (or summed from the
-    probabilities, if that gives more). A call that is more likely wrong than right gets at least its own
-    error probability, so that a long list of sure calls cannot carry it.
+    probabilities, if that gives more). A call that is more likely wrong than right, or has one chance
+    in four of being no listed lipid at all, gets at least its own error probability, so that a long list of
+    sure calls cannot carry it.
     """
     order = np.argsort(-scores, kind="stable")
     decoys = np.searchsorted(np.sort(-decoy_scores), -scores[order], side="right")
@@ -49,7 +57,7 @@ def q_values(scores: Floats, rivals: Floats, unlisted: Floats, decoy_scores: Flo
     q = np.empty(len(scores))
     q[order] = np.minimum.accumulate(rates[::-1])[::-1]
     errors = rivals + unlisted
-    return np.minimum(np.where(errors > 0.5, np.maximum(q, errors), q), 1.0)
+    return np.minimum(np.where((errors > _LISTED_UP_TO) | (unlisted > _UNLISTED_UP_TO), np.maximum(q, errors), q), 1.0)
 
 
 def q_values_from_errors(errors: Floats) -> Floats:

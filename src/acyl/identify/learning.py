@@ -98,7 +98,7 @@ def learn(space: SearchSpace, scans: Scans, queries: Records, start: SearchModel
         )
     counts = np.bincount(candidates["rule"], minlength=len(space.book.rules))
     phase, phase_bonuses, warnings = _mobile_phase(space, counts, options.mobile_phase)
-    model = replace(model, bonuses=_rule_bonuses(space, counts) + phase_bonuses)
+    model = replace(model, bonuses=_rule_bonuses(space, found) + phase_bonuses)
     signs = np.sign(space.arrays.rules["charge"][candidates["rule"]])
     polarity = int(np.sign(signs.sum())) if abs(signs.sum()) >= max(3, 0.8 * len(signs)) else 0
     return Lesson(model, phase, polarity, warnings, asked[exact], candidates["mz"][exact])
@@ -124,8 +124,15 @@ def _fit_fragments(
     return errors.fitted(*np.concatenate(pairs, axis=1))
 
 
-def _rule_bonuses(space: SearchSpace, counts: Ints) -> Floats:
-    """log((seen + 1) / (expected + 1)) per rule: ions that this sample has, or lacks, become more or less likely."""
+def _rule_bonuses(space: SearchSpace, found: Found) -> Floats:
+    """log((seen + 1) / (expected + 1)) per rule: ions that this sample has, or lacks, become more or less likely.
+
+    Every hit counts by its probability. Counting sure ones alone would punish classes that are hard to be sure of.
+    """
+    hits = found.hits[(found.hits["round"] == 0) & ~found.hits["decoy"]]
+    weights = np.exp(hits["score"].clip(max=50))
+    probabilities = weights / (1 + np.bincount(hits["query"], weights)[hits["query"]])
+    counts = np.bincount(space.arrays.candidates["rule"][hits["candidate"]], probabilities, len(space.book.rules))
     rules = space.arrays.rules
     expected = np.exp(rules["log_prior"])
     for same in (rules["charge"] > 0, rules["charge"] < 0):

@@ -8,21 +8,22 @@ from acyl.arrays import Floats, Ints
 from acyl.chem import C13_SHIFT
 from acyl.identify.records import MAX_PEAKS
 from acyl.arrays import Record, Records
-from acyl.jit import kernel
+from acyl.jit import kernel, lean
 
 HIGHEST_MZ = 4000
 SEEN = (0.95, 0.65, 0.3, 0.08, 0.5)  # how often a fragment of each strength is found
 _PRECURSOR_REGION = 2.6  # Da around the precursor, where peaks are co-isolated ions rather than fragments
 _TRAP_CUTOFF = 0.28  # of the precursor's m/z
+_ABSENT_TOGETHER = 0.7  # lesser fragments come and go together, with the collision energy
 _SHARED_BELOW = 0.5  # an ion this much weaker than another cannot call the other's fragments its own
 
 
-@kernel
+@lean
 def error_unit(errors: Record, mz: float) -> float:
     return float(max(mz, errors.knee) * 1e-6 if errors.knee > 0 else 1.0)
 
 
-@kernel
+@lean
 def error_density(errors: Record, mz: float, observed: float, slack: float) -> float:
     """The probability per Da of measuring `observed` for an ion at `mz`."""
     unit = error_unit(errors, mz)
@@ -34,7 +35,7 @@ def error_density(errors: Record, mz: float, observed: float, slack: float) -> f
     )
 
 
-@kernel
+@lean
 def mass_room(errors: Record, mz: float) -> float:
     """The Da below `mz` where ions lie: mass defects crowd them into a part of each unit."""
     return float(max(mz, 200.0) * (0.25 if errors.knee > 0 else 0.6))
@@ -62,7 +63,7 @@ def _merge_unresolved(mz: Floats, intensity: Floats, errors: Record) -> tuple[Fl
     return centres, sums
 
 
-@kernel
+@lean
 def _drop_isotopes(mz: Floats, intensity: Floats, errors: Record) -> None:
     for heavy in range(len(mz) - 1, 0, -1):
         if intensity[heavy] == 0:
@@ -99,6 +100,8 @@ def load_peaks(
             continue
         peak = peaks[view.peaks]
         peak.mz, peak.intensity, peak.rivals = centres[source], sums[source], ranks[source] * per_rank
+        unit = error_unit(errors, peak.mz)
+        peak.unbiased_mz, peak.reach = peak.mz - errors.bias * unit, errors.window * unit
         peak.weight = max(sums[source] - noise, 0.1 * sums[source])
         peak.is_precursor = abs(peak.mz - spectrum.precursor_mz) < _PRECURSOR_REGION
         peak.claimed = 0.0
@@ -120,7 +123,7 @@ def load_peaks(
         view.lowest_mz = min(view.lowest_mz, peaks[0].mz - 1)
 
 
-@kernel
+@lean
 def claim_isotopes(peaks: Records, view: Record, errors: Record, purity: float) -> None:
     """An ion isolated as M+1 or M+2 gives each of its fragments one and two 13C heavier as well."""
     for heavy in range(view.peaks - 1, 0, -1):
@@ -133,13 +136,14 @@ def claim_isotopes(peaks: Records, view: Record, errors: Record, purity: float) 
                 peaks[heavy].claimed = max(peaks[heavy].claimed, purity)
 
 
-@kernel
+@lean
 def look_from(query: Record, second_round: bool, peaks: Records, view: Record) -> None:
     """Set `view` for one ion: which peaks others have accounted for, and what is left for it to explain."""
-    view.purity, view.total, view.strongest = query.purity, 0.0, 0.0
+    view.purity, view.total, view.strongest, view.has_shared = query.purity, 0.0, 0.0, False
     for place in range(view.peaks):
         peak = peaks[place]
         peak.shared = peak.claimed > 0 and (second_round or query.purity < _SHARED_BELOW * peak.claimed)
+        view.has_shared |= peak.shared
         if peak.is_precursor or (peak.mz > query.mz and query.charge < 2):
             continue
         view.total += peak.weight * (0.1 if peak.shared else 1.0)
@@ -149,5 +153,5 @@ def look_from(query: Record, second_round: bool, peaks: Records, view: Record) -
     depth = min(max(depth, 0.25), 1.0)
     view.absent[0] = math.log(0.2) + depth * math.log(0.06)
     for strength in range(1, 4):
-        view.absent[strength] = math.log(1 - SEEN[strength] * depth)
+        view.absent[strength] = _ABSENT_TOGETHER * math.log(1 - SEEN[strength] * depth)
     view.absent[4] = 0.0

@@ -55,7 +55,8 @@ FRAGMENT = layout(
     is_precursor="?",
 )
 
-CHAIN = layout(mass="f8", share="f8", log_share="f8", carbons="i8", bonds="i8", oxygens="i8", composition="i8", vinyl="?")
+# `background` is how often ions of the chain come from something else that was isolated.
+CHAIN = layout(mass="f8", background="f8", log_share="f8", carbons="i8", bonds="i8", oxygens="i8", composition="i8", vinyl="?")
 
 
 class SpaceArrays(NamedTuple):
@@ -64,6 +65,7 @@ class SpaceArrays(NamedTuple):
     fragments: Records
     chains: Records
     pool_starts: NDArray[np.int64]
+    chain_from_mass: NDArray[np.int16]  # pool, whole Da -> its first chain that heavy; a pool is sorted by mass
     chain_at: NDArray[np.int16]  # pool, carbons, double bonds, oxygens -> chain, or -1
 
 
@@ -87,6 +89,8 @@ QUERY = layout(
 
 PEAK = layout(
     mz="f8",
+    unbiased_mz="f8",
+    reach="f8",  # the tolerance, in Da
     intensity="f8",
     weight="f8",  # its part in the intensity to be explained
     rivals="f8",  # per Da: how likely a peak this strong is to lie anywhere by chance
@@ -106,6 +110,7 @@ VIEW = layout(
     precursor_weight="f8",
     lowest_mz="f8",
     activation="i8",
+    has_shared="?",
     absent=("f8", 5),
     stamp="i8",
     combinations="i8",

@@ -10,7 +10,7 @@ from acyl.arrays import Ints, layout
 from acyl.identify.peak_lists import HIGHEST_MZ, SEEN, error_density, error_unit
 from acyl.identify.records import MAX_CHAIN_FRAGMENTS, MAX_COMBINATION_PEAKS, MAX_PEAKS, PEAK, TRIAL, VIEW, SpaceArrays
 from acyl.arrays import Record, Records
-from acyl.jit import inlined, kernel
+from acyl.jit import inlined, kernel, lean
 from acyl.lipids.classes import MAX_CHAINS
 
 NONE = -1e9  # the logarithm of zero
@@ -21,11 +21,12 @@ _EXPLAINED_WEIGHT, _EXPLAINED_PIVOT = 7.0, 0.45
 _CHAINS_SHOWN = (0.9, 0.7, 0.4, 0.15, 0.01)  # how often any chain shows, by its strongest fragment
 _OWN_EVIDENCE = 3.0  # what a lipid must gain from peaks that no other has accounted for
 _CHAINS_TRIED = (1, 24, 24, 14, 8)  # the best-supported chains per slot, by the number of slots
+_MOST_ORDERINGS = (0.0, 0.0, 0.7, 1.8, 3.2)  # log n!
 MAX_TRIALS = 400
 
 MATCH = layout(peak="i8", gain="f8", needs="i8", tells_sn="?")
 # What the spectrum says of one chain: whether it has main or usual fragments, and whether one was found.
-SUPPORT = layout(matches="i8", absent="f8", gain="f8", expected="?", shown="?")
+SUPPORT = layout(matches="i8", absent="f8", gain="f8", expected="?", shown="?", stamp="i8")
 OUTCOME = layout(
     score="f8",
     unlisted="f8",  # the score of a relative that is not among the candidates
@@ -83,13 +84,13 @@ def _first_in_reach(peaks: Records, index: Ints, view: Record, errors: Record, m
     return int(place) if place < view.peaks and peaks[place].mz <= high else -1
 
 
-@kernel
+@lean
 def _best_match(
-    peaks: Records, first: int, view: Record, errors: Record, fragment: Record, mz: float, chain_share: float
+    peaks: Records, first: int, view: Record, errors: Record, fragment: Record, mz: float, background: float
 ) -> tuple[int, float]:
     """The peak that best fits a fragment and the log odds it gives, or -1 if its absence is more likely.
 
-    `chain_share` is how common the fragment's chain is, where the lipid has several; else 0.
+    `background` is that of the fragment's chain, where the lipid has several; else 0.
     """
     strength = fragment.strength[view.activation]
     high = mz + (errors.bias + errors.window) * error_unit(errors, mz)
@@ -103,11 +104,11 @@ def _best_match(
         density, level = error_density(errors, mz, peak.mz, 0.0), peak.intensity / max(view.strongest, view.weakest)
         chance = fragment.chance
         if fragment.per_mz == 0:  # weak ions of common chains turn up in any lipid's spectrum
-            chance += SEEN[strength] * min(chain_share, 0.2) * (0.5 if level < _MAIN_LEVEL else 0.1)
+            chance += SEEN[strength] * background * (0.5 if level < _MAIN_LEVEL else 0.1)
         odds = SEEN[strength] * density / (peak.rivals + chance * density)
         if strength == MAIN and not fragment.is_precursor:
             # A chain's fragment is weak when its combination is a minor one; a head group has no such excuse.
-            odds *= min(1.0, level / (_MAIN_LEVEL * view.purity)) ** (1 if chain_share else 2)
+            odds *= min(1.0, level / (_MAIN_LEVEL * view.purity)) ** (1 if background else 2)
         elif MINOR <= strength < UNSPECIFIC and level > _DOMINANT_LEVEL:
             odds *= SEEN[strength] ** 0.5
         gain = math.log(odds + 1e-30)
@@ -131,61 +132,80 @@ def _explained_score(view: Record, share: float) -> float:
     return _EXPLAINED_WEIGHT * math.sqrt(view.purity) * (share - _EXPLAINED_PIVOT)
 
 
-@kernel
-def _weigh_chains(
-    space: SpaceArrays, candidate: Record, slot: int, mz: float, errors: Record, work: Workspace
+@lean
+def _weigh_chain(
+    fragments: Records, chain: Record, shares_lipid: bool, mz: float, errors: Record, support: Record, matches: Records, work: Workspace
+) -> None:
+    view, peaks, index = work.views[0], work.peaks, work.peak_index
+    support.matches, support.absent, support.gain = 0, 0.0, chain.log_share
+    support.expected = support.shown = False
+    for fragment in fragments:
+        if not (fragment.oxygens[0] <= chain.oxygens < fragment.oxygens[1] and fragment.bonds[0] <= chain.bonds < fragment.bonds[1]):
+            continue
+        target = fragment.offset + fragment.per_mz * mz + fragment.per_chain * chain.mass
+        if target < view.lowest_mz:
+            continue
+        strength = fragment.strength[view.activation]
+        support.expected |= strength <= USUAL
+        peak, gain = _first_in_reach(peaks, index, view, errors, target), 0.0
+        if peak >= 0:
+            peak, gain = _best_match(peaks, peak, view, errors, fragment, target, chain.background * shares_lipid)
+        if peak < 0:
+            support.absent += view.absent[strength]
+            continue
+        match = matches[support.matches]
+        match.peak, match.gain, match.needs, match.tells_sn = peak, gain, fragment.needs, fragment.tells_sn
+        support.matches += 1
+        support.shown |= strength <= USUAL
+        support.gain += gain + _EXPLAINED_WEIGHT * peaks[peak].weight / max(view.total, peaks[peak].weight)
+    support.gain += support.absent
+
+
+@lean
+def _try_chains(
+    space: SpaceArrays, candidate: Record, slot: int, mz: float, errors: Record, stamp: int, work: Workspace
 ) -> int:
-    """Match every chain that could fill a slot, list the best in `work.tried`, and return how many."""
-    rule, view, peaks, index = space.rules[candidate.rule], work.views[0], work.peaks, work.peak_index
-    chains, fragments, supports, matches, tried = space.chains, space.fragments, work.support, work.matches, work.tried
-    first, listed = space.pool_starts[rule.pool[slot]], 0
-    for member in range(space.pool_starts[rule.pool[slot] + 1] - first):
-        chain, support = chains[first + member], supports[slot, member]
-        if chain.carbons > candidate.carbons:
-            break
-        if chain.bonds > candidate.bonds or chain.oxygens > candidate.oxygens:
+    """List in `work.tried` the chains that some peak speaks for, the best first, and return how many.
+
+    There are far fewer peaks than chains, so each peak is asked which chain it would mean as each of the
+    stronger fragments.
+    """
+    rule, view, peaks, supports, tried = space.rules[candidate.rule], work.views[0], work.peaks, work.support, work.tried
+    pool, fragments = rule.pool[slot], space.fragments[rule.start[slot] : rule.end[slot]]
+    chains, from_mass, listed = space.chains, space.chain_from_mass[pool], 0
+    first, end = space.pool_starts[pool], space.pool_starts[pool + 1]
+    telling = UNSPECIFIC
+    for fragment in fragments:
+        telling = min(telling, max(fragment.strength[view.activation], USUAL))
+    for fragment in fragments:
+        if fragment.strength[view.activation] > telling or fragment.oxygens[0] > candidate.oxygens or fragment.bonds[0] > candidate.bonds:
             continue
-        if rule.slots == 1 and (
-            chain.carbons != candidate.carbons or chain.bonds != candidate.bonds or chain.oxygens != candidate.oxygens
-        ):
-            continue
-        support.matches, support.absent, support.gain = 0, 0.0, 0.0
-        support.expected = support.shown = False
-        for place in range(rule.start[slot], rule.end[slot]):
-            fragment = fragments[place]
-            if not (
-                fragment.oxygens[0] <= chain.oxygens < fragment.oxygens[1]
-                and fragment.bonds[0] <= chain.bonds < fragment.bonds[1]
-            ):
+        per_da, start = 1 / fragment.per_chain, fragment.offset + fragment.per_mz * mz
+        for peak in peaks[: view.peaks]:
+            mass, reach = (peak.unbiased_mz - start) * per_da, peak.reach * abs(per_da)
+            if not 0 <= mass - reach < len(from_mass):
                 continue
-            target = fragment.offset + fragment.per_mz * mz + fragment.per_chain * chain.mass
-            if target < view.lowest_mz:
-                continue
-            strength = fragment.strength[view.activation]
-            support.expected |= strength <= USUAL
-            peak, gain = _first_in_reach(peaks, index, view, errors, target), 0.0
-            if peak >= 0:
-                peak, gain = _best_match(peaks, peak, view, errors, fragment, target, chain.share * (rule.slots > 1))
-            if peak < 0:
-                support.absent += view.absent[strength]
-                continue
-            match = matches[slot, member, support.matches]
-            match.peak, match.gain, match.needs, match.tells_sn = peak, gain, fragment.needs, fragment.tells_sn
-            support.matches += 1
-            support.shown |= strength <= USUAL
-            support.gain += gain + _EXPLAINED_WEIGHT * peaks[peak].weight / max(view.total, peaks[peak].weight)
-        if support.matches:
-            support.gain += support.absent + chain.log_share
-            place = listed
-            while place > 0 and supports[slot, tried[slot, place - 1]].gain < support.gain:
-                tried[slot, place] = tried[slot, place - 1]
-                place -= 1
-            tried[slot, place] = member
-            listed = min(listed + 1, _CHAINS_TRIED[rule.slots])
+            for number in range(from_mass[int(mass - reach)], end):
+                chain = chains[number]
+                if chain.mass > mass + reach:
+                    break
+                support = supports[slot, number - first]
+                fits = chain.carbons <= candidate.carbons and chain.bonds <= candidate.bonds and chain.oxygens <= candidate.oxygens
+                if chain.mass < mass - reach or support.stamp == stamp or not fits:
+                    continue
+                support.stamp = stamp
+                _weigh_chain(fragments, chain, rule.slots > 1, mz, errors, support, work.matches[slot, number - first], work)
+                if support.matches and support.gain > chain.log_share:
+                    place = listed
+                    while place > 0 and supports[slot, tried[slot, place - 1]].gain < support.gain:
+                        tried[slot, place] = tried[slot, place - 1]
+                        place -= 1
+                    tried[slot, place] = number - first
+                    listed = min(listed + 1, _CHAINS_TRIED[rule.slots])
     return listed
 
 
-@kernel
+@lean
 def _weigh_combination(
     rule: Record, members: Ints, sources: Ints, head_stamp: int, trial: Record, work: Workspace
 ) -> tuple[float, float, float, int]:
@@ -250,13 +270,13 @@ def _is_canonical(rule: Record, free: int, member: int, places: Ints, sources: I
     return True
 
 
-@kernel
+@lean
 def score_candidate(
-    space: SpaceArrays, number: int, mz: float, base: float, errors: Record, keep: bool, work: Workspace, outcome: Record
+    space: SpaceArrays, number: int, mz: float, base: float, floor: float, errors: Record, keep: bool, work: Workspace, outcome: Record
 ) -> None:
     """Fill `outcome` for the candidate at `mz`, whose prior and precursor give `base`.
 
-    With `keep`, its chain combinations are appended to `work.trials`.
+    Chain combinations that cannot reach `floor` may be left out. With `keep`, its chain combinations are appended to `work.trials`.
     """
     candidate, view, peaks, index = space.candidates[number], work.views[0], work.peaks, work.peak_index
     rule, fragments, chains, head_peaks = space.rules[candidate.rule], space.fragments, space.chains, work.head_peaks
@@ -303,14 +323,11 @@ def score_candidate(
     for slot in range(rule.slots):
         sources[slot] = sources[slot - 1] if slot and rule.pool[slot] == rule.pool[slot - 1] else slot
         if sources[slot] == slot:
-            counts[slot] = _weigh_chains(space, candidate, slot, mz, errors, work)
+            counts[slot] = _try_chains(space, candidate, slot, mz, errors, head_stamp, work) if rule.slots > 1 else 0
         for place in range(rule.start[slot], rule.end[slot]):
             strongest_chain_fragment = min(strongest_chain_fragment, fragments[place].strength[view.activation])
     shown = _CHAINS_SHOWN[strongest_chain_fragment]
-    shared_peaks = False
-    for place in range(view.peaks):
-        shared_peaks |= peaks[place].shared
-    least_gain = _OWN_EVIDENCE if shared_peaks else NONE
+    least_gain = _OWN_EVIDENCE if view.has_shared else NONE
 
     share = _explained_share(view, weight, precursor)
     outcome.unlisted = rule.unlisted_prior + gain + 0.5 * absent + _explained_score(view, share)
@@ -320,7 +337,11 @@ def score_candidate(
         outcome.fragments, outcome.explained = gain + absent, share
         outcome.own_intensity, outcome.matched = weight, matched
 
-    for free in range(rule.slots):
+    # No combination can beat the best chain in every slot; a slot may also hold one that nothing speaks for.
+    bound = outcome.no_chains + math.log(shown / (1 - shown)) - candidate.log_weight + _MOST_ORDERINGS[rule.slots]
+    for slot in range(rule.slots):
+        bound += max(work.support[sources[slot], tried[sources[slot], 0]].gain, 0.0) if counts[sources[slot]] else 0.0
+    for free in range(rule.slots if rule.slots == 1 or bound > floor else 0):
         if free + 1 < rule.slots and sources[free + 1] == sources[free]:
             continue
         possible = True
@@ -341,7 +362,11 @@ def score_candidate(
                 last = space.chain_at[rule.pool[free], carbons, bonds, oxygens]
             members[free] = last - space.pool_starts[rule.pool[free]]
             if last >= 0 and _is_canonical(rule, free, members[free], places, sources, counts, tried):
-                trial = work.trials[view.combinations]
+                trial, support = work.trials[view.combinations], work.support[sources[free], members[free]]
+                if support.stamp != head_stamp:
+                    support.stamp, own_fragments = head_stamp, fragments[rule.start[free] : rule.end[free]]
+                    matches = work.matches[sources[free], members[free]]
+                    _weigh_chain(own_fragments, chains[last], rule.slots > 1, mz, errors, support, matches, work)
                 net, own, chain_weight, met = _weigh_combination(rule, members, sources, head_stamp, trial, work)
                 if needs | met == rule.needs and (trial.size > 0 or trial.anchor[0] >= 0 and rule.slots == 1) and gain + own >= least_gain:
                     share = _explained_share(view, weight + chain_weight, precursor)

@@ -10,7 +10,7 @@ from acyl.identify.peak_lists import claim_isotopes, error_density, error_unit, 
 from acyl.identify.records import SpaceArrays
 from acyl.arrays import Record, Records
 from acyl.identify.scoring import NONE, OUTCOME, Workspace, add_logs, score_candidate
-from acyl.jit import kernel
+from acyl.jit import kernel, lean
 
 # A decoy is a candidate made half a CH2 heavier. No lipid of its class has that mass, yet it lies among real
 # lipids and keeps its head group, chains and losses, as a wrongly named relative would.
@@ -20,14 +20,15 @@ ROUNDS = 2
 HITS_PER_QUERY = ROUNDS * (MAX_IONS + 1)
 _MAX_SCORED = 3000
 _LEAST_SCORE = -8.0
+_RIVALS_WITHIN, _DECOYS_WITHIN = 16.0, 6.0  # of the best score: what is further behind cannot matter
 _SECOND_LIPID_PRIOR = -4.0
 _CLAIM_FROM = 1.0  # the score from which a lipid accounts for its peaks
-_CHAINS_WITHIN = 6.0  # of the best score: ions further behind get no chain combinations
+_CHAINS_WITHIN = 5.0  # of the best score: ions further behind get no chain combinations
 
 SCORED = layout(candidate="i8", ion="i8", prior="f8", precursor="f8", total="f8", leader="?")
 
 
-@kernel
+@lean
 def _first_candidate(candidates: Records, mz: float) -> int:
     low, high = 0, len(candidates)
     while low < high:
@@ -39,12 +40,13 @@ def _first_candidate(candidates: Records, mz: float) -> int:
     return low
 
 
-@kernel
+@lean
 def _score_window(
     space: SpaceArrays,
     query: Record,
     polarity: int,
     shift: float,
+    floor: float,
     taken_ion: int,
     bonuses: Floats,
     precursor_errors: Record,
@@ -73,9 +75,10 @@ def _score_window(
         density = error_density(precursor_errors, candidate.mz + shift, query.mz, query.slack)
         entry.precursor = math.log(density * mass_room(precursor_errors, 1000.0) + 1e-30)
         base = entry.prior + entry.precursor
-        score_candidate(space, number, candidate.mz + shift, base, errors, np.bool_(False), work, outcomes[count])
-        if outcomes[count].score < _LEAST_SCORE:
+        score_candidate(space, number, candidate.mz + shift, base, floor, errors, np.bool_(False), work, outcomes[count])
+        if outcomes[count].score < floor:
             continue
+        floor = max(floor, outcomes[count].score - _RIVALS_WITHIN)
         entry.candidate, entry.ion, entry.total, entry.leader = number, candidate.ion, outcomes[count].score, True
         for earlier in range(count):
             other = scored[earlier]
@@ -87,7 +90,7 @@ def _score_window(
     return count
 
 
-@kernel
+@lean
 def _take_best(scored: Records) -> int:
     best = -1
     for place in range(len(scored)):
@@ -98,7 +101,7 @@ def _take_best(scored: Records) -> int:
     return best
 
 
-@kernel
+@lean
 def _write_hit(hit: Record, query: int, round_: int, entry: Record, outcome: Record, null: float, decoy: bool) -> None:
     hit.query, hit.round, hit.candidate, hit.decoy = query, round_, entry.candidate, decoy
     hit.score, hit.prior, hit.precursor = entry.total - null, entry.prior, entry.precursor
@@ -115,7 +118,7 @@ def _resolve_chains(
     view, peaks, trials, chains = work.views[0], work.peaks, work.trials, space.chains
     outcome = np.zeros(1, OUTCOME)[0]
     chosen = np.zeros(MAX_COMBINATIONS, np.int64)
-    count = 0
+    count, floor = 0, scored[leader].total - _RIVALS_WITHIN
     for shows_chains in (False, True):
         view.combinations, no_chains = 0, NONE
         for place in range(len(scored)):
@@ -124,7 +127,7 @@ def _resolve_chains(
             if entry.ion != scored[leader].ion or space.rules[candidate.rule].shows_chains != shows_chains:
                 continue
             base = entry.prior + entry.precursor
-            score_candidate(space, entry.candidate, candidate.mz, base, errors, np.bool_(True), work, outcome)
+            score_candidate(space, entry.candidate, candidate.mz, base, floor, errors, np.bool_(True), work, outcome)
             no_chains = add_logs(no_chains, outcome.no_chains)
             if place == leader:
                 for peak in work.head_peaks[1 : work.head_peaks[0] + 1]:
@@ -177,8 +180,9 @@ def search_queries(
             excluded, null, top = taken_ion, 0.0, NONE
             for decoy in (False, True):
                 shift = DECOY_SHIFT if decoy else 0.0
+                floor = max(top + null - _DECOYS_WITHIN, _LEAST_SCORE)
                 count = _score_window(
-                    space, query, spectrum.polarity, shift, excluded, bonuses, error_models[0], errors, work, scored, outcomes
+                    space, query, spectrum.polarity, shift, floor, excluded, bonuses, error_models[0], errors, work, scored, outcomes
                 )
                 for rank in range(1 if decoy or query.bystander else MAX_IONS):
                     best = _take_best(scored[:count])
@@ -208,7 +212,7 @@ def search_queries(
     return hit_count, combination_count
 
 
-@kernel
+@lean
 def _has_unexplained(peaks: Records, view: Record) -> bool:
     """Whether enough is left for a second lipid: a tenth of the intensity, in peaks clear of the noise."""
     left = 0.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,17 +15,17 @@ from acyl.errors import InputError
 from acyl.identify.records import CANDIDATE, CHAIN, FRAGMENT, MAX_CHAIN_FRAGMENTS, RULE, SpaceArrays
 from acyl.arrays import Records
 from acyl.identify.rules import Fragment, IonRule, RuleBook
-from acyl.lipids.chain import Chain, Link
+from acyl.lipids.chain import MASS_STEPS, Chain, Link
 from acyl.lipids.classes import MAX_CARBONS, MAX_CHAINS, MAX_DOUBLE_BONDS, MAX_OXYGENS, ChainPool, Subclass
 from acyl.lipids.lipid import Composition, Lipid
 
 _RAREST_SPECIES = 2e-7  # as a share of its subclass
-_PRIOR_TEMPERING = 0.7  # real lipidomes have more rare species than independent chains would give
+_PRIOR_TEMPERING = 0.8  # real lipidomes have more rare species than independent chains would give
 _TOTAL_COMMONNESS = 12.0  # about the sum over the ions of one polarity
 _UNLISTED_PRIOR = 0.01
 _DEFAULT_CHANCE = 0.002
 _SUMS = (256, 64, 32)  # room for the carbons, double bonds and oxygens of a species
-_STEPS = np.array([Formula(C=1, H=2).mass, -Formula(H=2).mass, Formula(O=1).mass])
+_STEPS = np.array(MASS_STEPS)
 
 
 class ExpectedIon(NamedTuple):
@@ -52,8 +52,13 @@ class SearchSpace:
         return self._species[candidate]
 
     def lipid(self, candidate: int, chains: tuple[int, ...], sn_known: bool = False) -> Lipid:
+        """Without chains this is the species, unless its class has only one."""
         subclass = self.rule(candidate).subclass
         chosen = [self.chains[chain] for chain in chains]
+        if not chosen:
+            if (single := self.single_chain(candidate)) is None:
+                return self.species(candidate)
+            chosen = [self.chains[single].as_alkyl()]
         return Lipid.of_chains(subclass.lipid_class, chosen, sn_known=sn_known, labels=subclass.core_labels)
 
     def expected(self, candidate: int, chains: tuple[int, ...] = ()) -> list[ExpectedIon]:
@@ -125,12 +130,15 @@ def compile_space(book: RuleBook) -> SearchSpace:
     pool_of = np.repeat(np.arange(len(pools)), np.diff(pool_starts))
     chain_at[pool_of, chain_records["carbons"], chain_records["bonds"], chain_records["oxygens"]] = range(len(chains))
 
+    masses = np.arange(chain_records["mass"].max() + 1)
+    from_mass = np.array([start + np.searchsorted(chain_records["mass"][start:end], masses) for start, end in pairwise(pool_starts)], np.int16)
+
     fragments: list[Fragment] = []
     rows: list[tuple[Any, ...]] = []
     chances = {(round(ion.atoms.mass, 4), ion.precursors): chance for ion, chance in book.chances.items()}
     rules = np.array([_rule_row(rule, pools, chances, fragments, rows) for rule in book.rules], RULE)
     rules["unlisted_prior"] = _unlisted_priors(book)
-    arrays = SpaceArrays(_candidates(book), rules, np.array(rows, FRAGMENT), chain_records, pool_starts, chain_at)
+    arrays = SpaceArrays(_candidates(book), rules, np.array(rows, FRAGMENT), chain_records, pool_starts, from_mass, chain_at)
     return SearchSpace(book, arrays, chains, tuple(fragments))
 
 
@@ -159,7 +167,8 @@ def _chain_records(pools: list[ChainPool]) -> Records:
         for chain, share in pool.shares.items():
             mass = empty_mass + float(_STEPS @ (chain.carbons, chain.double_bonds, chain.oxygens))
             composition = compositions.setdefault(chain.as_alkyl(), len(compositions))
-            rows.append((mass, share, np.log(share), *_sums(chain), composition, chain.link is Link.ALKENYL))
+            background = min(share, 0.2) * (1 if pool.link is Link.ACYL else 0.1)
+            rows.append((mass, background, np.log(share), *_sums(chain), composition, chain.link is Link.ALKENYL))
     return np.array(rows, CHAIN)
 
 

@@ -1,12 +1,14 @@
 """The columns that describe a lipid, alike in every table."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
 
 from acyl.identify.calls import Call
 from acyl.identify.library import LibraryMatch
+from acyl.identify.space import SearchSpace
 from acyl.lipids.shorthand import write_chains, write_name
 
 LIPID_COLUMNS: dict[str, type[pl.DataType]] = {
@@ -30,7 +32,9 @@ LIST_SEPARATOR = " | "  # names hold semicolons and commas
 
 
 def lipid_frame(calls: Sequence[Call], measured_mz: Sequence[float]) -> pl.DataFrame:
-    return pl.DataFrame([_row(*pair) for pair in zip(calls, measured_mz, strict=True)], LIPID_COLUMNS, orient="row")
+    rows = [_row(*pair) for pair in zip(calls, measured_mz, strict=True)]
+    columns = zip(*rows, strict=True) if rows else [()] * len(LIPID_COLUMNS)
+    return pl.DataFrame([pl.Series(name, values, kind) for (name, kind), values in zip(LIPID_COLUMNS.items(), columns, strict=True)])
 
 
 def library_frame(matches: Sequence[LibraryMatch | None]) -> pl.DataFrame:
@@ -38,22 +42,32 @@ def library_frame(matches: Sequence[LibraryMatch | None]) -> pl.DataFrame:
     return pl.DataFrame(rows, {"library_match": pl.String, "library_similarity": pl.Float64}, orient="row")
 
 
+@lru_cache(maxsize=65536)
+def _species_texts(space: SearchSpace, candidate: int) -> tuple[str, str, str]:
+    species = space.species(candidate)
+    return write_name(species), species.class_name, str(species.formula)
+
+
+@lru_cache(maxsize=65536)
+def _lipid_texts(space: SearchSpace, candidate: int, chains: tuple[int, ...], sn_known: bool) -> tuple[str, str | None]:
+    lipid = space.lipid(candidate, chains, sn_known)
+    return write_name(lipid), write_chains(lipid) or None
+
+
 def _row(call: Call, mz: float) -> tuple[Any, ...]:
-    lipid, species = call.lipid, call.species
-    others = (
-        f"{write_chains(call.space.lipid(choice.candidate, choice.chains))} ({choice.share:.0%})"
-        for choice in call.choices[1:]
-    )
-    rivals = (f"{write_name(rival.lipid)} {rival.adduct} ({rival.probability:.0%})" for rival in call.alternatives)
+    name, chains = _lipid_texts(call.space, *call.reading)
+    species, class_name, formula = _species_texts(call.space, call.candidate)
+    others = [f"{_lipid_texts(call.space, c.candidate, c.chains, False)[1]} ({c.share:.0%})" for c in call.choices[1:]]
+    rivals = [f"{write_name(rival.lipid)} {rival.adduct} ({rival.probability:.0%})" for rival in call.alternatives]
     return (
-        write_name(lipid),
-        write_name(species),
-        write_chains(lipid) or None,
+        name,
+        species,
+        chains,
         LIST_SEPARATOR.join(others) or None,
         LIST_SEPARATOR.join(rivals) or None,
-        species.class_name,
+        class_name,
         call.subclass,
-        str(species.formula),
+        formula,
         call.adduct.name,
         round(mz, 5),
         call.evidence.value,

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from operator import mul
 
 from acyl.chem import Formula
 from acyl.definitions import Section, packaged_texts
-from acyl.lipids.chain import Chain, Link
+from acyl.lipids.chain import MASS_STEPS, Chain, Link
 from acyl.lipids.lipid import LipidClass
 from acyl.lipids.shorthand import read_chain
 
@@ -17,7 +18,7 @@ MAX_CARBONS, MAX_DOUBLE_BONDS, MAX_OXYGENS = 60, 13, 7  # of one chain
 
 @dataclass(frozen=True, eq=False)
 class ChainPool:
-    """The chains that can stand at a site, each with its share of occurrences."""
+    """The chains that can stand at a site, from the lightest up, each with its share of occurrences."""
 
     name: str
     link: Link
@@ -112,7 +113,7 @@ def _read_pool(name: str, section: Section) -> ChainPool:
     if not weights:
         raise section.error("a pool needs at least one chain, in 'ranges' or 'weights'")
     total = sum(weights.values())
-    shares = {Chain(link, *counts, labels): weights[counts] / total for counts in sorted(weights)}
+    shares = {Chain(link, *counts, labels): weights[counts] / total for counts in sorted(weights, key=lambda counts: sum(map(mul, MASS_STEPS, counts)))}
     return ChainPool(name, link, shares, labels)
 
 
