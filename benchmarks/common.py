@@ -41,7 +41,9 @@ def make_study(folder: Path, *options: str) -> Path:
 
 def measure(command: Sequence[str | Path]) -> Cost:
     """Run a command to its end, on one thread per process."""
-    environment = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+    environment = os.environ | dict.fromkeys(
+        ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
+    )
     start, cpu, peak = time.perf_counter(), {}, 0
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
     while process.poll() is None:
@@ -67,4 +69,4 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
 
 def machine() -> str:
-    return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    return f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}"

@@ -34,7 +34,10 @@ def time_runs(scratch: Path) -> None:
         "acyl: seven runs, two workers": fastest([*ACYL, "run", study, "-o", out, "--workers", "2"], out),
         "acyl --help": fastest([*ACYL, "--help"]),
     }
-    rows = [(name, f"{c.wall:.2f}", f"{c.cpu:.2f}", f"{c.wall / peer.wall:.2f}", f"{c.megabytes:.0f}") for name, c in costs.items()]
+    rows = [
+        (name, f"{c.wall:.2f}", f"{c.cpu:.2f}", f"{c.wall / peer.wall:.2f}", f"{c.megabytes:.0f}")
+        for name, c in costs.items()
+    ]
     title = f"Simulated 20-minute runs of {run.stat().st_size / 1e6:.0f} MB ({machine()})"
     print_table(title, ("job", "wall s", "CPU s", "against pyOpenMS's features", "largest process MB"), rows)
 
@@ -44,13 +47,22 @@ def time_spectra(scratch: Path) -> None:
     source = SHARED / "data" / "spectra" / "spectra_highres.mgf"
     text = source.read_text(encoding="utf-8")
     (scratch / "one.mgf").write_text(text[: text.index("END IONS")] + "END IONS\n", encoding="utf-8")
-    (scratch / "many.mgf").write_text("".join(text.replace("TITLE=", f"TITLE={n}") for n in range(COPIES)), encoding="utf-8")
+    (scratch / "many.mgf").write_text(
+        "".join(text.replace("TITLE=", f"TITLE={n}") for n in range(COPIES)), encoding="utf-8"
+    )
     start_up = fastest([*ACYL, "identify", scratch / "one.mgf", "-o", scratch / "ids.tsv"]).cpu
     rows = []
-    for path, count in ((source, text.count("BEGIN IONS")), (scratch / "many.mgf", COPIES * text.count("BEGIN IONS"))):
+    for path, count in (
+        (source, text.count("BEGIN IONS")),
+        (scratch / "many.mgf", COPIES * text.count("BEGIN IONS")),
+    ):
         cpu = fastest([*ACYL, "identify", path, "-o", scratch / "ids.tsv"]).cpu
         rows.append((count, f"{cpu:.2f}", f"{start_up:.2f}", f"{count / (cpu - start_up):.0f}"))
-    print_table("acyl identify, reading and writing included", ("spectra", "CPU s", "of which start-up", "spectra a second"), rows)
+    print_table(
+        "acyl identify, reading and writing included",
+        ("spectra", "CPU s", "of which start-up", "spectra a second"),
+        rows,
+    )
 
 
 def main() -> None:

@@ -39,18 +39,33 @@ def analyse(label: str, study: Path) -> list[object]:
     figures = score.study(truth, rows)
     by_mass = [row for row in rows if row["evidence"] == "ms1"]
     right = sum(
-        any(score.same_species(t, row) and abs(float(t["rt_min"]) - float(row["rt_min"])) < score.RT_WINDOW_MIN for t in truth)
+        any(
+            score.same_species(t, row)
+            and abs(float(t["rt_min"]) - float(row["rt_min"])) < score.RT_WINDOW_MIN
+            for t in truth
+        )
         for row in by_mass
     )
-    return [label, figures["reported"], *(percent(figures[name]) for name in FIGURES), f"{right} of {len(by_mass)}"]
+    return [
+        label,
+        figures["reported"],
+        *(percent(figures[name]) for name in FIGURES),
+        f"{right} of {len(by_mass)}",
+    ]
 
 
 def main() -> None:
     header = ("study", "rows with MS/MS", *FIGURES.values(), "ms1 rows right")
     with tempfile.TemporaryDirectory() as scratch:
-        rows = [analyse(label, make_study(Path(scratch) / f"a{n}", *options)) for n, (label, options) in enumerate(MEASURED_FRAGMENTS.items())]
+        rows = [
+            analyse(label, make_study(Path(scratch) / f"a{n}", *options))
+            for n, (label, options) in enumerate(MEASURED_FRAGMENTS.items())
+        ]
         print_table("Simulated runs around measured spectra", header, rows)
-        rows = [analyse(label, write_simulated_study(Path(scratch) / f"b{n}", design)) for n, (label, design) in enumerate(TEXTBOOK_FRAGMENTS.items())]
+        rows = [
+            analyse(label, write_simulated_study(Path(scratch) / f"b{n}", design))
+            for n, (label, design) in enumerate(TEXTBOOK_FRAGMENTS.items())
+        ]
         print_table("acyl's own simulator", header, rows)
 
 

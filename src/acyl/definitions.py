@@ -71,7 +71,11 @@ class Section:
     def span(self, key: str, default: list[int] | None, most: int) -> range:
         """`[low, high]`, both included."""
         ends = self.get(key, list, default)
-        if len(ends) != 2 or not all(isinstance(end, int) for end in ends) or not 0 <= ends[0] <= ends[1] <= most:
+        if (
+            len(ends) != 2
+            or not all(isinstance(end, int) for end in ends)
+            or not 0 <= ends[0] <= ends[1] <= most
+        ):
             raise self.error(f"{key!r} must be [low, high], whole numbers from 0 to {most}")
         return range(ends[0], ends[1] + 1)
 

@@ -17,7 +17,7 @@ def kernel(function: Function) -> Function:
 
 
 def lean(function: Function) -> Function:
-    """For a kernel that makes no arrays: it is spared reference counting, which can cost more than its work."""
+    """For a kernel that makes no arrays: it is spared reference counting, which can double its time."""
     return _compile(function, _nrt=False)
 
 
@@ -40,4 +40,6 @@ def inlined(function: Function) -> Function:
 @cache
 def _neighbours_checksum(folder: Path) -> str:
     sources = (file.read_bytes() for file in sorted(folder.glob("*.py")))
-    return f"{zlib.crc32(b''.join(text for text in sources if b'acyl.jit' in text or b'layout(' in text)):08x}"
+    return (
+        f"{zlib.crc32(b''.join(text for text in sources if b'acyl.jit' in text or b'layout(' in text)):08x}"
+    )

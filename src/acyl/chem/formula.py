@@ -88,7 +88,9 @@ class Formula(Mapping[str, int]):
         return hash(tuple(self._counts.items()))
 
     def __add__(self, other: Formula) -> Formula:
-        return Formula({s: self.count(s) + other.count(s) for s in self._counts.keys() | other._counts.keys()})
+        return Formula(
+            {s: self.count(s) + other.count(s) for s in self._counts.keys() | other._counts.keys()}
+        )
 
     def __sub__(self, other: Formula) -> Formula:
         return self + other * -1

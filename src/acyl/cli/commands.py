@@ -13,7 +13,12 @@ from acyl.cli.terminal import announce_compilation, progress_bars, report_result
 
 SOME_FILES_FAILED = 3
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 rules_app = typer.Typer(no_args_is_help=True, help="Work with class and fragment rule files.")
 app.add_typer(rules_app, name="rules")
 
@@ -26,20 +31,31 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _main(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Identify and quantify lipids in mass spectrometry data. To see it work: acyl demo"""
 
 
 @app.command()
 def run(
-    runs: Annotated[list[Path], typer.Argument(help="mzML, mzXML or vendor files, or folders of them.", metavar="FILE_OR_DIR...")],
-    out: Annotated[Path, typer.Option("--out", "-o", help="The results folder. Running into it again resumes.", metavar="DIR")],
-    samples: Annotated[Path | None, typer.Option(help="A sheet with the columns sample and group.", metavar="CSV")] = None,
+    runs: Annotated[
+        list[Path],
+        typer.Argument(help="mzML, mzXML or vendor files, or folders of them.", metavar="FILE_OR_DIR..."),
+    ],
+    out: Annotated[
+        Path,
+        typer.Option("--out", "-o", help="The results folder. Running into it again resumes.", metavar="DIR"),
+    ],
+    samples: Annotated[
+        Path | None, typer.Option(help="A sheet with the columns sample and group.", metavar="CSV")
+    ] = None,
     fdr: options.Fdr = None,
     workers: options.WorkerCount = None,
     rules: options.Rules = None,
     library: options.Library = None,
+    export_library: options.ExportLibrary = None,
     settings_file: options.SettingsFile = None,
     polarity: options.PolarityOption = None,
     mobile_phase: options.MobilePhaseOption = None,
@@ -64,7 +80,15 @@ def run(
     announce_compilation()
     with progress_bars() as progress:
         results = acyl.run_study(
-            runs, out, samples=samples, rules=rules, library=library, settings=settings, workers=workers or options.usual_workers(), progress=progress
+            runs,
+            out,
+            samples=samples,
+            rules=rules,
+            library=library,
+            export_library=export_library,
+            settings=settings,
+            workers=workers or options.usual_workers(),
+            progress=progress,
         )
     report_results(results)
     if results.failures:
@@ -74,11 +98,13 @@ def run(
 @app.command()
 def identify(
     spectra: Annotated[Path, typer.Argument(help="An MGF, MSP, MS2, mzML or mzXML file.", metavar="SPECTRA")],
-    out: Annotated[Path, typer.Option("--out", "-o", help="The table to write: .tsv, .csv or .xlsx.", metavar="FILE")],
+    out: Annotated[
+        Path, typer.Option("--out", "-o", help="The table to write: .tsv, .csv or .xlsx.", metavar="FILE")
+    ],
     fdr: options.Fdr = None,
     rules: options.Rules = None,
     library: options.Library = None,
-    export_library: Annotated[Path | None, typer.Option(help="Also write the confident spectra as a library (.msp or .mgf).", metavar="FILE")] = None,
+    export_library: options.ExportLibrary = None,
     settings_file: options.SettingsFile = None,
     polarity: options.PolarityOption = None,
     mobile_phase: options.MobilePhaseOption = None,
@@ -97,15 +123,23 @@ def identify(
         low_resolution=low_resolution,
     )
     announce_compilation()
-    table = acyl.identify_spectra(spectra, out, rules=rules, library=library, export_library=export_library, settings=settings)
+    table = acyl.identify_spectra(
+        spectra, out, rules=rules, library=library, export_library=export_library, settings=settings
+    )
     print(f"{len(table)} lipids in {table['spectrum'].n_unique()} spectra: {out.resolve()}")
 
 
 @app.command()
 def explain(
-    source: Annotated[Path, typer.Argument(help="A results folder, or a file of spectra.", metavar="RESULTS_OR_SPECTRA")],
-    lipid: Annotated[str | None, typer.Argument(help="A name such as 'PC 34:1', or the id of a row.", metavar="LIPID")] = None,
-    spectrum: Annotated[str | None, typer.Option(help="In a file of spectra: the title or scan id of one.", metavar="ID")] = None,
+    source: Annotated[
+        Path, typer.Argument(help="A results folder, or a file of spectra.", metavar="RESULTS_OR_SPECTRA")
+    ],
+    lipid: Annotated[
+        str | None, typer.Argument(help="A name such as 'PC 34:1', or the id of a row.", metavar="LIPID")
+    ] = None,
+    spectrum: Annotated[
+        str | None, typer.Option(help="In a file of spectra: the title or scan id of one.", metavar="ID")
+    ] = None,
     rules: options.Rules = None,
     settings_file: options.SettingsFile = None,
     low_resolution: options.LowResolution = False,
@@ -126,14 +160,25 @@ def info(
         print(json.dumps(summary))
         return
     for key, value in summary.items():
-        shown = " ".join(value) if isinstance(value, tuple) else f"{value:.6g}" if isinstance(value, float) else value
+        shown = (
+            " ".join(value)
+            if isinstance(value, tuple)
+            else f"{value:.6g}"
+            if isinstance(value, float)
+            else value
+        )
         if shown not in ("", None):
             print(f"{key:<18}{shown}")
 
 
 @app.command()
 def demo(
-    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the simulated runs and their results.", metavar="DIR")] = Path("acyl-demo"),
+    out: Annotated[
+        Path,
+        typer.Option(
+            "--out", "-o", help="The folder for the simulated runs and their results.", metavar="DIR"
+        ),
+    ] = Path("acyl-demo"),
     workers: options.WorkerCount = None,
 ) -> None:
     """Simulate a small study and analyse it."""

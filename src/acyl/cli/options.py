@@ -37,25 +37,52 @@ def _estimated(text: str, **named: Any) -> Any:
     return typer.Option(help=text, rich_help_panel=_ESTIMATED, show_default=False, **named)
 
 
-Fdr = Annotated[float | None, typer.Option(help="The false discovery rate to list up to.", show_default="0.05", metavar="X")]
+Fdr = Annotated[
+    float | None,
+    typer.Option(help="The false discovery rate to list up to.", show_default="0.05", metavar="X"),
+]
 Rules = Annotated[Path | None, typer.Option(help="A folder of your own class and rule files.", metavar="DIR")]
-Library = Annotated[Path | None, typer.Option(help="Reference spectra to match as well (MSP or MGF).", metavar="FILE")]
-SettingsFile = Annotated[Path | None, typer.Option("--settings", help="A settings.toml; options overrule it.", metavar="TOML")]
-WorkerCount = Annotated[int | None, typer.Option(help="Files to process at once.", min=1, show_default="one per core, up to 8", metavar="N")]
-PolarityOption = Annotated[Polarity | None, _estimated("Use only this polarity, and assume it where a file states none.")]
-MobilePhaseOption = Annotated[MobilePhase | None, _estimated("The anion that forms adducts in negative mode.")]
+Library = Annotated[
+    Path | None, typer.Option(help="Reference spectra to match as well (MSP or MGF).", metavar="FILE")
+]
+ExportLibrary = Annotated[
+    Path | None,
+    typer.Option(help="Also write the confident spectra as a library (.msp or .mgf).", metavar="FILE"),
+]
+SettingsFile = Annotated[
+    Path | None, typer.Option("--settings", help="A settings.toml; options overrule it.", metavar="TOML")
+]
+WorkerCount = Annotated[
+    int | None,
+    typer.Option(help="Files to process at once.", min=1, show_default="one per core, up to 8", metavar="N"),
+]
+PolarityOption = Annotated[
+    Polarity | None, _estimated("Use only this polarity, and assume it where a file states none.")
+]
+MobilePhaseOption = Annotated[
+    MobilePhase | None, _estimated("The anion that forms adducts in negative mode.")
+]
 PrecursorTolerance = Annotated[str | None, _estimated("With its unit, as in 5ppm or 0.01Da.", metavar="TOL")]
 FragmentTolerance = Annotated[str | None, _estimated("With its unit, as in 15ppm or 0.3Da.", metavar="TOL")]
 SpectrumTypeOption = Annotated[SpectrumType | None, _estimated("How the spectra are stored.")]
 PeakWidth = Annotated[float | None, _estimated("The width of a peak at half height.", metavar="SECONDS")]
-LowResolution = Annotated[bool, typer.Option("--low-resolution", help="MS/MS is from an ion trap or a quadrupole.", rich_help_panel=_ESTIMATED)]
+LowResolution = Annotated[
+    bool,
+    typer.Option(
+        "--low-resolution", help="MS/MS is from an ion trap or a quadrupole.", rich_help_panel=_ESTIMATED
+    ),
+]
 
 
 def chosen_settings(file: Path | None, **options: Any) -> Settings:
     from acyl.io.settings import Settings
 
     stored = Settings.read(file).model_dump() if file else {}
-    given = {name: value.value if isinstance(value, StrEnum) else value for name, value in options.items() if value is not None and value is not False}
+    given = {
+        name: value.value if isinstance(value, StrEnum) else value
+        for name, value in options.items()
+        if value is not None and value is not False
+    }
     try:
         return Settings(**stored | given)
     except InputError as error:

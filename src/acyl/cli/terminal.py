@@ -41,7 +41,10 @@ def announce_compilation() -> None:
     from acyl.jit import is_compiled
 
     if not is_compiled(search_queries):
-        print("First run: compiling the numeric kernels for this computer, which takes about half a minute.", file=sys.stderr)
+        print(
+            "First run: compiling the numeric kernels for this computer, which takes about half a minute.",
+            file=sys.stderr,
+        )
 
 
 @contextmanager
@@ -50,7 +53,12 @@ def progress_bars() -> Iterator[Progress]:
     from rich import progress as bars
 
     steps: dict[str, bars.TaskID] = {}
-    columns = bars.TextColumn("{task.description}"), bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn()
+    columns = (
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+    )
     display = bars.Progress(*columns, disable=not sys.stdout.isatty())
 
     def update(step: str, done: int, total: int) -> None:
@@ -68,11 +76,15 @@ def progress_bars() -> Iterator[Progress]:
 
 
 def report_results(results: Results) -> None:
-    messages = [f"Note: {note}" for note in results.notes] + [f"Warning: {warning}" for warning in results.warnings]
+    messages = [f"Note: {note}" for note in results.notes] + [
+        f"Warning: {warning}" for warning in results.warnings
+    ]
     for message in messages + [f"Failed: {file}: {cause}" for file, cause in results.failures.items()]:
         print(message, file=sys.stderr)
     lipids, samples = results.lipids, len(results.samples)
     by_msms = int((lipids["evidence"] != "ms1").sum())
-    print(f"{len(lipids)} lipid peaks ({by_msms} with MS/MS evidence) in {samples} sample{'s' * (samples != 1)}")
+    print(
+        f"{len(lipids)} lipid peaks ({by_msms} with MS/MS evidence) in {samples} sample{'s' * (samples != 1)}"
+    )
     print(f"Table:  {(results.folder / 'lipids.tsv').resolve()}")
     print(f"Report: {results.report.resolve()}")

@@ -25,7 +25,12 @@ class Annotation(NamedTuple):
 
 
 def annotate(
-    space: SearchSpace, candidate: int, chains: tuple[int, ...], mz: Floats, intensity: Floats, errors: MassErrors
+    space: SearchSpace,
+    candidate: int,
+    chains: tuple[int, ...],
+    mz: Floats,
+    intensity: Floats,
+    errors: MassErrors,
 ) -> list[Annotation]:
     """Each specific fragment with the strongest peak within tolerance of it, if there is one."""
     annotations = []
@@ -34,20 +39,28 @@ def annotate(
             unit = float(errors.unit(np.array(ion.mz)))
             near = np.flatnonzero(np.abs(mz - ion.mz - errors.bias * unit) <= errors.window * unit)
             peak = near[intensity[near].argmax()] if len(near) else None
-            found = (None, None) if peak is None else (float(mz[peak]), float(intensity[peak] / intensity.max()))
+            found = (
+                (None, None) if peak is None else (float(mz[peak]), float(intensity[peak] / intensity.max()))
+            )
             annotations.append(Annotation(ion, *found))
     return annotations
 
 
-def unmet_needs(space: SearchSpace, candidate: int, annotations: Sequence[Annotation], chains_known: bool) -> list[str]:
+def unmet_needs(
+    space: SearchSpace, candidate: int, annotations: Sequence[Annotation], chains_known: bool
+) -> list[str]:
     """In words. Without chains, a need that some chain might meet is passed over."""
     rule, unmet = space.rule(candidate), []
     for need in rule.needs:
         relevant = [a for a in annotations if a.ion.fragment.meets(need)]
         undecided = not chains_known and any(f.ion.link and f.meets(need) for f in rule.fragments)
         if relevant and not undecided and all(a.observed_mz is None for a in relevant):
-            named = [f"{a.ion.fragment.name} (m/z {a.ion.mz:.4f})" for a in relevant if a.ion.fragment.name in need]
-            unmet.append(" or ".join([*named, *(_NEED_WORDS[word] for word in sorted(need) if word in _NEED_WORDS)]))
+            named = [
+                f"{a.ion.fragment.name} (m/z {a.ion.mz:.4f})" for a in relevant if a.ion.fragment.name in need
+            ]
+            unmet.append(
+                " or ".join([*named, *(_NEED_WORDS[word] for word in sorted(need) if word in _NEED_WORDS)])
+            )
     return unmet
 
 
@@ -60,5 +73,8 @@ def chains_in_slots(space: SearchSpace, candidate: int, lipid: Lipid) -> tuple[i
     starts = space.arrays.pool_starts[space.arrays.rules["pool"][space.arrays.candidates["rule"][candidate]]]
     for order in permutations(lipid.chains) if len(lipid.chains) == len(rule.pools) else ():
         if all(chain in pool.shares for chain, pool in zip(order, rule.pools, strict=True)):
-            return tuple(int(start) + list(pool.shares).index(chain) for chain, pool, start in zip(order, rule.pools, starts, strict=False))
+            return tuple(
+                int(start) + list(pool.shares).index(chain)
+                for chain, pool, start in zip(order, rule.pools, starts, strict=False)
+            )
     return None

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acyl.arrays import Records
 from acyl.identify.calls import Call, make_call, read_choices, set_q_values
 from acyl.identify.confidence import decoy_score, weigh
 from acyl.identify.fragment_spectra import as_low_resolution, fragment_spectra
 from acyl.identify.learning import Lesson, SearchOptions, evenly_spread, learn, starting_model
 from acyl.identify.library import LibraryMatch, ReferenceSpectra, match_library
 from acyl.identify.records import QUERY
-from acyl.arrays import Records
 from acyl.identify.search import Found, search
 from acyl.identify.space import SearchSpace
 from acyl.signal.scans import Scans
@@ -52,7 +52,9 @@ def identify_bare_spectra(
     nominal_precursors = bool(low_resolution or (surveys if len(surveys) else spectra.low_resolution).all())
     queries = _queries(spectra, nominal_precursors)
     sample = evenly_spread(np.arange(len(spectra)))
-    lesson = learn(space, spectra, queries[sample], starting_model(space, options, nominal_precursors), options)
+    lesson = learn(
+        space, spectra, queries[sample], starting_model(space, options, nominal_precursors), options
+    )
     notes: tuple[str, ...] = ()
     if not nominal_precursors and options == SearchOptions(mobile_phase=options.mobile_phase):
         spectra, queries, lesson, notes = _try_low_resolution(space, spectra, queries, lesson, options)
@@ -86,14 +88,22 @@ def _try_low_resolution(
     other = learn(space, nominal, nominal_queries[sample], starting_model(space, options, True), options)
     if len(other.confident_queries) < max(5, 0.3 * len(sample), 4 * len(lesson.confident_queries)):
         return spectra, queries, lesson, ()
-    note = "The masses fit lipids only to a few tenths of a Da, so the spectra were searched as low resolution."
+    note = (
+        "The masses fit lipids only to a few tenths of a Da, so the spectra were searched as low resolution."
+    )
     return nominal, nominal_queries, other, (note,)
 
 
-def _calls(space: SearchSpace, found: Found, matches: dict[int, LibraryMatch], fdr: float) -> list[SpectrumCall]:
-    columns = (found.hits[name].tolist() for name in ("query", "round", "decoy", "score", "candidate", "matched"))
+def _calls(
+    space: SearchSpace, found: Found, matches: dict[int, LibraryMatch], fdr: float
+) -> list[SpectrumCall]:
+    columns = (
+        found.hits[name].tolist() for name in ("query", "round", "decoy", "score", "candidate", "matched")
+    )
     calls, decoys = [], []
-    for (spectrum, round_), group in groupby(zip(*columns, range(len(found.hits)), strict=True), lambda hit: hit[:2]):
+    for (spectrum, round_), group in groupby(
+        zip(*columns, range(len(found.hits)), strict=True), lambda hit: hit[:2]
+    ):
         hits = list(group)
         targets = hits[:-1] if hits[-1][2] else hits
         scores = [hit[3] for hit in targets]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acyl.arrays import Records
 from acyl.chem import Adduct
 from acyl.identify.confidence import Odds, q_values, q_values_from_errors
-from acyl.arrays import Records
 from acyl.identify.space import SearchSpace
 from acyl.lipids.chain import Link
 from acyl.lipids.lipid import Lipid
@@ -48,7 +48,9 @@ class Call:
     space: SearchSpace
     candidate: int
     odds: Odds
-    choices: list[ChainChoice]  # the most abundant first; emptied if they do not pass the false discovery rate
+    choices: list[
+        ChainChoice
+    ]  # the most abundant first; emptied if they do not pass the false discovery rate
     alternatives: list[Alternative]
     has_fragments: bool = True
     flags: list[str] = field(default_factory=list)
@@ -69,7 +71,7 @@ class Call:
 
     @property
     def reading(self) -> tuple[int, tuple[int, ...], bool]:
-        """The candidate, the chains and whether their order is known: the arguments of `SearchSpace.lipid`."""
+        """The arguments of `SearchSpace.lipid`: candidate, chains, and whether their order is known."""
         if not self.choices:
             return self.candidate, (), False
         best = self.choices[0]
@@ -110,7 +112,15 @@ def read_choices(space: SearchSpace, combinations: Records) -> list[ChainChoice]
     choices = []
     for candidate, slots, share, error, intensities, weakest in combinations.tolist():
         chains = tuple(chain for chain in slots.tolist() if chain >= 0)
-        choices.append(ChainChoice(candidate, chains, share, error, _sn_order(space, candidate, chains, intensities.tolist(), weakest)))
+        choices.append(
+            ChainChoice(
+                candidate,
+                chains,
+                share,
+                error,
+                _sn_order(space, candidate, chains, intensities.tolist(), weakest),
+            )
+        )
     return sorted(choices, key=lambda choice: (choice.error > 0.5, -choice.share))
 
 
@@ -120,7 +130,9 @@ def pool_choices(space: SearchSpace, spectra: Iterable[tuple[list[ChainChoice], 
     seen: dict[tuple[int, ...], list[tuple[ChainChoice, float]]] = {}
     for choices, weight in spectra:
         for choice in choices:
-            seen.setdefault(tuple(sorted(compositions[list(choice.chains)].tolist())), []).append((choice, weight))
+            seen.setdefault(tuple(sorted(compositions[list(choice.chains)].tolist())), []).append(
+                (choice, weight)
+            )
     pooled = []
     for sightings in seen.values():
         weights = [choice.share * weight * (1.001 - choice.error) for choice, weight in sightings]
@@ -128,9 +140,13 @@ def pool_choices(space: SearchSpace, spectra: Iterable[tuple[list[ChainChoice], 
         orders = [choice.sn_order for choice, _ in sightings]
         agreed = 2 * orders.count(best.sn_order) > len(orders) and best.sn_order[::-1] not in orders
         error = min(choice.error for choice, _ in sightings)
-        pooled.append(best._replace(share=sum(weights), error=error, sn_order=best.sn_order if agreed else ()))
+        pooled.append(
+            best._replace(share=sum(weights), error=error, sn_order=best.sn_order if agreed else ())
+        )
     pooled.sort(key=lambda choice: -choice.share)
-    kept = pooled[:1] + [choice for choice in pooled[1:] if choice.error < 0.2 and choice.share > 0.02 * pooled[0].share]
+    kept = pooled[:1] + [
+        choice for choice in pooled[1:] if choice.error < 0.2 and choice.share > 0.02 * pooled[0].share
+    ]
     total = sum(choice.share for choice in kept)
     return [choice._replace(share=choice.share / total) for choice in kept]
 
@@ -138,7 +154,9 @@ def pool_choices(space: SearchSpace, spectra: Iterable[tuple[list[ChainChoice], 
 def set_q_values(calls: Sequence[Call], decoy_scores: Sequence[float], fdr: float) -> None:
     """Give each call its q-values, and take away the chains of those whose chains do not pass `fdr`."""
     scores, rivals, unlisted = np.array([call.odds[:3] for call in calls]).reshape(-1, 3).T
-    for call, q in zip(calls, q_values(scores, rivals, unlisted, np.array(decoy_scores)).tolist(), strict=True):
+    for call, q in zip(
+        calls, q_values(scores, rivals, unlisted, np.array(decoy_scores)).tolist(), strict=True
+    ):
         call.q_value = q
     with_chains = [call for call in calls if call.choices]
     for passing in (True, False):  # calls that are not listed must not weigh on those that are

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from acyl.arrays import Ints
-from acyl.identify.records import MAX_PEAKS
-from acyl.arrays import Record, Records
-from acyl.jit import inlined, kernel, lean
+from acyl.arrays import Ints, Record, Records
 from acyl.identify.confidence import FURTHER_LEAD, TRUSTED_LEAD
+from acyl.identify.records import MAX_PEAKS
+from acyl.jit import inlined, kernel, lean
 
 MAX_COMBINATIONS = 8
 _LEAST_SHARE = 0.02
@@ -50,7 +49,9 @@ def _set_errors(trials: Records, no_chains: float, chains: Records) -> None:
                 shares_peak |= other.peaks[place] == trial.top_peak
             if _same_chains(trial, other, chains):
                 right += _odds(other.score - trial.score)
-            elif shares_peak and not (trial.slots > 2 and trial.complete and other.candidate == trial.candidate):
+            elif shares_peak and not (
+                trial.slots > 2 and trial.complete and other.candidate == trial.candidate
+            ):
                 wrong += _odds(other.score - trial.score)
         trial.error = wrong / (right + wrong)
 
@@ -104,7 +105,9 @@ def _set_shares(trials: Records, chosen: Ints) -> None:
 
 
 @kernel
-def choose_combinations(trials: Records, no_chains: float, weakest: float, chains: Records, chosen: Ints) -> int:
+def choose_combinations(
+    trials: Records, no_chains: float, weakest: float, chains: Records, chosen: Ints
+) -> int:
     """Write the numbers of the supported trials to `chosen`, the most abundant first, and return how many.
 
     The most abundant goes first and takes its intensity away; a further one needs peaks of its own.
@@ -140,7 +143,9 @@ def choose_combinations(trials: Records, no_chains: float, weakest: float, chain
             used[trial.peaks[place]] = True
         for slot in range(trial.slots):
             if trial.anchor[slot] >= 0:
-                left[trial.anchor[slot]] = max(left[trial.anchor[slot]] - 0.8 * trial.share / trial.amount[slot], 0.0)
+                left[trial.anchor[slot]] = max(
+                    left[trial.anchor[slot]] - 0.8 * trial.share / trial.amount[slot], 0.0
+                )
         chosen[count] = best
         count += 1
     _set_shares(trials, chosen[:count])

@@ -28,7 +28,12 @@ def weigh(scores: Sequence[float]) -> Odds:
     weights = [_weight(top - score) for score in scores]
     unlisted, rivals = _weight(top), sum(weights[1:])
     total = weights[0] + rivals + unlisted
-    return Odds(math.log(weights[0] / (rivals + unlisted)), rivals / total, unlisted / total, [w / total for w in weights])
+    return Odds(
+        math.log(weights[0] / (rivals + unlisted)),
+        rivals / total,
+        unlisted / total,
+        [w / total for w in weights],
+    )
 
 
 def _weight(behind: float) -> float:
@@ -57,7 +62,9 @@ def q_values(scores: Floats, rivals: Floats, unlisted: Floats, decoy_scores: Flo
     q = np.empty(len(scores))
     q[order] = np.minimum.accumulate(rates[::-1])[::-1]
     errors = rivals + unlisted
-    return np.minimum(np.where((errors > _LISTED_UP_TO) | (unlisted > _UNLISTED_UP_TO), np.maximum(q, errors), q), 1.0)
+    return np.minimum(
+        np.where((errors > _LISTED_UP_TO) | (unlisted > _UNLISTED_UP_TO), np.maximum(q, errors), q), 1.0
+    )
 
 
 def q_values_from_errors(errors: Floats) -> Floats:

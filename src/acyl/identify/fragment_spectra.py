@@ -20,7 +20,7 @@ def fragment_spectra(scans: Scans) -> Scans:
     ms2 = scans.select(rows)
     owners, mz, intensity = [np.repeat(np.arange(len(ms2)), np.diff(ms2.offsets))], [ms2.mz], [ms2.intensity]
     low_resolution, scan_low = ms2.low_resolution.copy(), ms2.scan_low.copy()
-    for child in np.flatnonzero(scans.level == 3):
+    for child in np.flatnonzero(scans.level == 3).tolist():
         end = int(np.searchsorted(rows, child))
         for parent in range(end - 1, max(end - _PARENT_WITHIN, 0) - 1, -1):
             if abs(ms2.precursor_mz[parent] - scans.parent_mz[child]) > _SAME_PRECURSOR:

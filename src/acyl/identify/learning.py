@@ -7,11 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints
+from acyl.arrays import Floats, Ints, Records
 from acyl.chem import Adduct, Tolerance
 from acyl.identify import mass_errors
 from acyl.identify.mass_errors import MassErrors
-from acyl.arrays import Records
 from acyl.identify.rules import Strength
 from acyl.identify.search import Found, SearchModel, search
 from acyl.identify.space import SearchSpace
@@ -77,10 +76,18 @@ def confident_hits(found: Found) -> Ints:
     best_other = np.zeros(len(starts))
     np.maximum.at(best_other, groups, others)
     best = first_round[starts]
-    return np.asarray(best[~hits["decoy"][best] & (hits["matched"][best] > 0) & (hits["score"][best] - best_other > _CONFIDENT)])
+    return np.asarray(
+        best[
+            ~hits["decoy"][best]
+            & (hits["matched"][best] > 0)
+            & (hits["score"][best] - best_other > _CONFIDENT)
+        ]
+    )
 
 
-def learn(space: SearchSpace, scans: Scans, queries: Records, start: SearchModel, options: SearchOptions) -> Lesson:
+def learn(
+    space: SearchSpace, scans: Scans, queries: Records, start: SearchModel, options: SearchOptions
+) -> Lesson:
     """`queries` should be a sample of ions that dominate their spectra."""
     found = search(space, scans, queries, start)
     confident = confident_hits(found)
@@ -89,7 +96,9 @@ def learn(space: SearchSpace, scans: Scans, queries: Records, start: SearchModel
     exact = queries["slack"][asked] == 0
     model = start
     if options.precursor_tolerance is None:
-        model = replace(model, precursors=start.precursors.fitted(candidates["mz"][exact], queries["mz"][asked][exact]))
+        model = replace(
+            model, precursors=start.precursors.fitted(candidates["mz"][exact], queries["mz"][asked][exact])
+        )
     if options.fragment_tolerance is None:
         model = replace(
             model,
@@ -105,7 +114,13 @@ def learn(space: SearchSpace, scans: Scans, queries: Records, start: SearchModel
 
 
 def _fit_fragments(
-    space: SearchSpace, scans: Scans, queries: Records, found: Found, confident: Ints, start: SearchModel, low_resolution: bool
+    space: SearchSpace,
+    scans: Scans,
+    queries: Records,
+    found: Found,
+    confident: Ints,
+    start: SearchModel,
+    low_resolution: bool,
 ) -> MassErrors:
     errors = start.fragments(low_resolution)
     pairs = [np.empty((2, 0))]
@@ -115,8 +130,13 @@ def _fit_fragments(
             continue
         candidate, chains = int(found.hits["candidate"][hit]), ()
         if len(combinations := found.combinations_of(hit)) and combinations["error"][0] < 0.1:
-            candidate, chains = int(combinations["candidate"][0]), tuple(c for c in combinations["chains"][0].tolist() if c >= 0)
-        expected = np.array([ion.mz for ion in space.expected(candidate, chains) if ion.fragment.strength <= Strength.MINOR])
+            candidate, chains = (
+                int(combinations["candidate"][0]),
+                tuple(c for c in combinations["chains"][0].tolist() if c >= 0),
+            )
+        expected = np.array(
+            [ion.mz for ion in space.expected(candidate, chains) if ion.fragment.strength <= Strength.MINOR]
+        )
         mz, intensity = scans.peaks(spectrum)
         near = (np.abs(mz - expected[:, None]) < (errors.window * errors.unit(expected))[:, None]) * intensity
         seen = near.any(axis=1)
@@ -125,14 +145,16 @@ def _fit_fragments(
 
 
 def _rule_bonuses(space: SearchSpace, found: Found) -> Floats:
-    """log((seen + 1) / (expected + 1)) per rule: ions that this sample has, or lacks, become more or less likely.
+    """log((seen + 1) / (expected + 1)) per rule: the ions that this sample has become more likely.
 
-    Every hit counts by its probability. Counting sure ones alone would punish classes that are hard to be sure of.
+    Every hit counts by its probability: sure ones alone would punish classes that are hard to be sure of.
     """
     hits = found.hits[(found.hits["round"] == 0) & ~found.hits["decoy"]]
     weights = np.exp(hits["score"].clip(max=50))
     probabilities = weights / (1 + np.bincount(hits["query"], weights)[hits["query"]])
-    counts = np.bincount(space.arrays.candidates["rule"][hits["candidate"]], probabilities, len(space.book.rules))
+    counts = np.bincount(
+        space.arrays.candidates["rule"][hits["candidate"]], probabilities, len(space.book.rules)
+    )
     rules = space.arrays.rules
     expected = np.exp(rules["log_prior"])
     for same in (rules["charge"] > 0, rules["charge"] < 0):
@@ -157,7 +179,9 @@ def _mobile_phase(
         return shown, bonuses, ()
     assert shown is not None
     warning = (
-        f"The mobile phase was set to {chosen}, but the spectra show {shown} adducts, {MOBILE_PHASE_ADDUCTS[shown]}. "
-        f"Choline lipids and ceramides are missing or misnamed: run again with --mobile-phase {shown}, or without the option."
+        f"The mobile phase was set to {chosen}, but the spectra show {shown} "
+        f"adducts, {MOBILE_PHASE_ADDUCTS[shown]}. "
+        "Choline lipids and ceramides are missing or misnamed: run again with "
+        f"--mobile-phase {shown}, or without the option."
     )
     return shown, bonuses, (warning,)

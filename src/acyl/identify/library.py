@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acyl.arrays import Floats
+from acyl.arrays import Floats, Records
 from acyl.errors import InputError
 from acyl.identify.records import HIT
-from acyl.arrays import Records
 from acyl.identify.search import Found, SearchModel
 from acyl.identify.space import SearchSpace
 from acyl.jit import kernel
@@ -36,7 +35,9 @@ class ReferenceSpectra:
 
 
 @kernel
-def cosine(mz: Floats, intensity: Floats, other_mz: Floats, other_intensity: Floats, reach: Floats) -> tuple[float, int]:
+def cosine(
+    mz: Floats, intensity: Floats, other_mz: Floats, other_intensity: Floats, reach: Floats
+) -> tuple[float, int]:
     """The cosine of the square roots of the intensities, and the number of peaks that pair up.
 
     Peaks of the other spectrum are pooled onto the nearest peak of the first, if within its `reach` in Da.
@@ -44,7 +45,9 @@ def cosine(mz: Floats, intensity: Floats, other_mz: Floats, other_intensity: Flo
     pooled = np.zeros(len(mz))
     nearest = 0
     for peak in range(len(other_mz) if len(mz) else 0):
-        while nearest + 1 < len(mz) and abs(mz[nearest + 1] - other_mz[peak]) <= abs(mz[nearest] - other_mz[peak]):
+        while nearest + 1 < len(mz) and abs(mz[nearest + 1] - other_mz[peak]) <= abs(
+            mz[nearest] - other_mz[peak]
+        ):
             nearest += 1
         if abs(mz[nearest] - other_mz[peak]) <= reach[nearest]:
             pooled[nearest] += other_intensity[peak]
@@ -56,7 +59,12 @@ def cosine(mz: Floats, intensity: Floats, other_mz: Floats, other_intensity: Flo
 
 
 def match_library(
-    space: SearchSpace, scans: Scans, queries: Records, model: SearchModel, found: Found, library: ReferenceSpectra
+    space: SearchSpace,
+    scans: Scans,
+    queries: Records,
+    model: SearchModel,
+    found: Found,
+    library: ReferenceSpectra,
 ) -> tuple[Found, dict[int, LibraryMatch]]:
     """Each query's best match, and the hits with that evidence added.
 
@@ -65,7 +73,9 @@ def match_library(
     """
     order = np.argsort(library.scans.precursor_mz)
     reach = model.precursors.window * model.precursors.unit(queries["mz"]) + 3 * queries["slack"]
-    starts, ends = np.searchsorted(library.scans.precursor_mz[order], [queries["mz"] - reach, queries["mz"] + reach])
+    starts, ends = np.searchsorted(
+        library.scans.precursor_mz[order], [queries["mz"] - reach, queries["mz"] + reach]
+    )
     hits, added, matches = found.hits.copy(), [], {}
     for query in np.flatnonzero((ends > starts) & ~queries["bystander"]).tolist():
         spectrum, precursor = int(queries["spectrum"][query]), float(queries["mz"][query])
@@ -87,13 +97,20 @@ def match_library(
             hits["score"][same[0]] = max(hits["score"][same[0]], 0) + gain
         else:
             added.append(hit := np.zeros(1, HIT))
-            hit["query"], hit["candidate"], hit["score"], hit["matched"] = query, candidate, gain, _LEAST_PEAKS
+            hit["query"], hit["candidate"], hit["score"], hit["matched"] = (
+                query,
+                candidate,
+                gain,
+                _LEAST_PEAKS,
+            )
     hits = np.concatenate([hits, *added], dtype=HIT)
     hits = hits[np.lexsort((-hits["score"], hits["decoy"], hits["round"], hits["query"]))]
     return Found(hits, found.combinations), matches
 
 
-def _similarity(scans: Scans, spectrum: int, references: Scans, entry: int, precursor: float, model: SearchModel) -> float:
+def _similarity(
+    scans: Scans, spectrum: int, references: Scans, entry: int, precursor: float, model: SearchModel
+) -> float:
     if scans.polarity[spectrum] * references.polarity[entry] < 0:
         return 0.0
     (mz, intensity), (own_mz, own_intensity) = references.peaks(entry), scans.peaks(spectrum)
@@ -109,7 +126,9 @@ def _candidate_of(space: SearchSpace, name: str, mz: float, reach: float) -> int
         # MS-DIAL writes "species|chains".
         candidates = space.candidates_of(read_name(name.split("|")[0], space.book.classes.classes.values()))
         near = space.arrays.candidates[candidates]
-        priors = np.where(np.abs(near["mz"] - mz) <= reach, space.arrays.rules["log_prior"][near["rule"]], -np.inf)
+        priors = np.where(
+            np.abs(near["mz"] - mz) <= reach, space.arrays.rules["log_prior"][near["rule"]], -np.inf
+        )
         if np.isfinite(priors).any():
             return int(candidates[np.argmax(priors)])
     return None

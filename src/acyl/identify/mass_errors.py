@@ -37,7 +37,9 @@ class MassErrors:
 
     @staticmethod
     def within(tolerance: Tolerance) -> MassErrors:
-        return MassErrors(0, tolerance.value / 5, tolerance.value / 2.5, 0.5, isinstance(tolerance, Ppm), tolerance.value)
+        return MassErrors(
+            0, tolerance.value / 5, tolerance.value / 2.5, 0.5, isinstance(tolerance, Ppm), tolerance.value
+        )
 
     def unit(self, mz: Floats) -> Floats:
         """The Da in one unit of this model."""
@@ -68,15 +70,31 @@ class MassErrors:
             # One made-up error of the starting width keeps a small sample from claiming too much.
             wide_sigma = min(np.sqrt((wide @ squares + self.wide**2) / (wide.sum() + 1)), widest)
             share = float(np.clip(wide.sum() / (wide.sum() + narrow.sum()), 0.15, 0.85))
-            model = replace(model, narrow=float(narrow_sigma), wide=float(max(wide_sigma, 2 * narrow_sigma)), wide_share=share)
-        return replace(model, window=min(_WINDOW_SIGMAS * model.wide, 1.3 * self.window), measured=len(errors))
+            model = replace(
+                model,
+                narrow=float(narrow_sigma),
+                wide=float(max(wide_sigma, 2 * narrow_sigma)),
+                wide_share=share,
+            )
+        return replace(
+            model, window=min(_WINDOW_SIGMAS * model.wide, 1.3 * self.window), measured=len(errors)
+        )
 
     def record(self) -> tuple[float, ...]:
-        return self.bias, self.narrow, self.wide, self.wide_share, self.window, KNEE_MZ if self.in_ppm else 0.0
+        return (
+            self.bias,
+            self.narrow,
+            self.wide,
+            self.wide_share,
+            self.window,
+            KNEE_MZ if self.in_ppm else 0.0,
+        )
 
     def _components(self, errors: Floats) -> tuple[Floats, Floats]:
         def normal(sigma: float, share: float) -> Floats:
-            return np.asarray(share * np.exp(-0.5 * ((errors - self.bias) / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi)))
+            return np.asarray(
+                share * np.exp(-0.5 * ((errors - self.bias) / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi))
+            )
 
         return normal(self.narrow, 1 - self.wide_share), normal(self.wide, self.wide_share)
 

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints
+from acyl.arrays import Floats, Ints, Record, Records
 from acyl.chem import C13_SHIFT
 from acyl.identify.records import MAX_PEAKS
-from acyl.arrays import Record, Records
+from acyl.identify.workspace import HIGHEST_MZ
 from acyl.jit import kernel, lean
 
-HIGHEST_MZ = 4000
 SEEN = (0.95, 0.65, 0.3, 0.08, 0.5)  # how often a fragment of each strength is found
 _PRECURSOR_REGION = 2.6  # Da around the precursor, where peaks are co-isolated ions rather than fragments
 _TRAP_CUTOFF = 0.28  # of the precursor's m/z

@@ -10,7 +10,6 @@ from acyl.lipids.classes import MAX_CHAINS
 
 MAX_PEAKS = 150  # of a spectrum, the strongest
 MAX_CHAIN_FRAGMENTS = 24  # of one chain in one rule
-MAX_COMBINATION_PEAKS = 24
 
 
 # A species of one subclass as one adduct.
@@ -33,7 +32,7 @@ RULE = layout(
     head_start="i8",
     head_end="i8",
     needs="i8",  # a bit per need
-    stable="?",
+    chain_needs="i8",  # those that a chain can meet
     shows_chains="?",
     slots="i8",
     pool=("i8", MAX_CHAINS),  # slots with the same pool are neighbours
@@ -56,7 +55,16 @@ FRAGMENT = layout(
 )
 
 # `background` is how often ions of the chain come from something else that was isolated.
-CHAIN = layout(mass="f8", background="f8", log_share="f8", carbons="i8", bonds="i8", oxygens="i8", composition="i8", vinyl="?")
+CHAIN = layout(
+    mass="f8",
+    background="f8",
+    log_share="f8",
+    carbons="i8",
+    bonds="i8",
+    oxygens="i8",
+    composition="i8",
+    vinyl="?",
+)
 
 
 class SpaceArrays(NamedTuple):
@@ -65,7 +73,9 @@ class SpaceArrays(NamedTuple):
     fragments: Records
     chains: Records
     pool_starts: NDArray[np.int64]
-    chain_from_mass: NDArray[np.int16]  # pool, whole Da -> its first chain that heavy; a pool is sorted by mass
+    chain_from_mass: NDArray[
+        np.int16
+    ]  # pool, whole Da -> its first chain that heavy; a pool is sorted by mass
     chain_at: NDArray[np.int16]  # pool, carbons, double bonds, oxygens -> chain, or -1
 
 
@@ -85,35 +95,6 @@ QUERY = layout(
     as_isotope="?",
     feature="i8",  # in a run: its chromatographic peak, and its intensity when it was isolated
     intensity="f8",
-)
-
-PEAK = layout(
-    mz="f8",
-    unbiased_mz="f8",
-    reach="f8",  # the tolerance, in Da
-    intensity="f8",
-    weight="f8",  # its part in the intensity to be explained
-    rivals="f8",  # per Da: how likely a peak this strong is to lie anywhere by chance
-    is_precursor="?",
-    claimed="f8",  # the purity of the ion that has accounted for it
-    shared="?",
-    stamp="i8",
-)
-
-# A spectrum as one query sees it.
-VIEW = layout(
-    peaks="i8",
-    purity="f8",
-    total="f8",
-    strongest="f8",
-    weakest="f8",
-    precursor_weight="f8",
-    lowest_mz="f8",
-    activation="i8",
-    has_shared="?",
-    absent=("f8", 5),
-    stamp="i8",
-    combinations="i8",
 )
 
 # Scores are natural logarithms of odds against "none of the candidates".
@@ -140,23 +121,4 @@ COMBINATION = layout(
     error="f8",  # the probability that it is not there
     sn_intensity=("f8", MAX_CHAINS),
     weakest="f8",
-)
-
-# A chain combination while it is being weighed.
-TRIAL = layout(
-    candidate="i8",
-    slots="i8",
-    chains=("i8", MAX_CHAINS),
-    score="f8",
-    log_prior="f8",
-    complete="?",
-    amount=("f8", MAX_CHAINS),  # intensity per slot; negative where no fragment is expected
-    anchor=("i8", MAX_CHAINS),  # each slot's strongest peak, or -1
-    sn_intensity=("f8", MAX_CHAINS),
-    top_peak="i8",
-    size="i8",
-    peaks=("i8", MAX_COMBINATION_PEAKS),
-    gains=("f8", MAX_COMBINATION_PEAKS),
-    error="f8",
-    share="f8",
 )

@@ -55,7 +55,9 @@ class SeriesModel:
     def predict(self, carbons: int, double_bonds: int) -> Prediction:
         """For a species that the model rests on, the prediction is made without it."""
         if (carbons, double_bonds) not in self._predictions:
-            self._predictions[carbons, double_bonds] = self._predict(np.array([[carbons, double_bonds]], float))
+            self._predictions[carbons, double_bonds] = self._predict(
+                np.array([[carbons, double_bonds]], float)
+            )
         return self._predictions[carbons, double_bonds]
 
     def _predict(self, point: Floats) -> Prediction:
@@ -89,7 +91,9 @@ class RetentionModel:
         return float(np.log(density * max(self.span, 4 * prediction.sigma)))
 
 
-def fit_retention(lipids: Iterable[tuple[Lipid, float, float]], peak_width: float, span: float) -> RetentionModel:
+def fit_retention(
+    lipids: Iterable[tuple[Lipid, float, float]], peak_width: float, span: float
+) -> RetentionModel:
     """From each lipid's species, time and height. Of a species' peaks, the tallest stands for it."""
     tallest: dict[Series, dict[tuple[int, int], tuple[float, float]]] = {}
     for lipid, rt, height in lipids:
@@ -98,7 +102,9 @@ def fit_retention(lipids: Iterable[tuple[Lipid, float, float]], peak_width: floa
         sums = lipid.total.carbons, lipid.total.double_bonds
         peaks[sums] = max(peaks.get(sums, (0.0, 0.0)), (height, rt))
     models = {
-        series: _fit_series(np.array(list(peaks), float), np.array([rt for _, rt in peaks.values()]), peak_width)
+        series: _fit_series(
+            np.array(list(peaks), float), np.array([rt for _, rt in peaks.values()]), peak_width
+        )
         for series, peaks in tallest.items()
         if len(peaks) >= LEAST_SPECIES
     }
@@ -113,7 +119,7 @@ def _covariance(a: Floats, b: Floats, bend: float) -> Floats:
 
 
 def _fit_series(points: Floats, times: Floats, peak_width: float) -> SeriesModel:
-    """Start from the lipids near the best plane; then let the curve take in those it fits and drop the worst."""
+    """Start from the lipids near the best plane; the curve then takes in what fits, and drops the worst."""
     per_carbon, residuals = _least_median_plane(points, times)
     per_carbon = max(abs(per_carbon), 0.3 * peak_width)
     kept = residuals <= max(5 * np.median(residuals), per_carbon, np.sort(residuals)[LEAST_SPECIES - 1])
@@ -154,6 +160,15 @@ def _fit_curve(points: Floats, times: Floats, per_carbon: float, peak_width: flo
         for scatter in _SCATTERS:
             inverse = vectors / (eigenvalues + scatter**2) @ vectors.T
             left_out = inverse @ values / np.sqrt(np.diag(inverse))  # in sigmas
-            fits.append((np.sum(0.5 * np.log(np.diag(inverse)) - 2 * np.log1p(left_out**2 / 3)), bend, scatter, inverse))
+            fits.append(
+                (
+                    np.sum(0.5 * np.log(np.diag(inverse)) - 2 * np.log1p(left_out**2 / 3)),
+                    bend,
+                    scatter,
+                    inverse,
+                )
+            )
     _, bend, scatter, inverse = max(fits, key=lambda fit: fit[0])
-    return SeriesModel(points, per_carbon, float(times.mean()), bend, scatter, 0.5 * peak_width, inverse, inverse @ values)
+    return SeriesModel(
+        points, per_carbon, float(times.mean()), bend, scatter, 0.5 * peak_width, inverse, inverse @ values
+    )

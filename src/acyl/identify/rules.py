@@ -60,7 +60,9 @@ class IonRule:
     needs: tuple[frozenset[str], ...]  # of each, one fragment must be found
     halves: tuple[ChainPool, ...]  # if given, the fragments show sums of chains, not chains
     stable: bool  # the intact precursor counts as explained intensity
-    never_alone: bool  # in a run, another adduct must co-elute: alone, it is some other lipid's in-source fragment
+    never_alone: (
+        bool  # in a run, another adduct must co-elute: alone, it is some other lipid's in-source fragment
+    )
     sn_fragments: tuple[str, ...]
     sn_stronger: int  # the position whose chain gives more of those fragments
 
@@ -106,7 +108,9 @@ def _load(user_texts: tuple[tuple[str, str], ...]) -> RuleBook:
             chances |= {IonExpression.parse(ion): min(table.number(ion), 1) for ion in table.values}
         with (table := file.child("companions")).located():
             companions |= dict.fromkeys(map(Adduct.parse, table.texts("adducts", [])))
-    return RuleBook(classes, (*rules, *own_rules), chances, tuple(companions))
+    return RuleBook(
+        classes, tuple(rule for rule in (*rules, *own_rules) if rule.commonness), chances, tuple(companions)
+    )
 
 
 def _read_rules(files: Iterable[Section], classes: ClassBook, sets: dict[str, Section]) -> list[IonRule]:
@@ -124,7 +128,9 @@ def _read_rule(section: Section, classes: ClassBook, sets: dict[str, Section]) -
     sn.allow("fragments", "stronger")
     sn_fragments, sn_stronger = sn.texts("fragments", []), sn.get("stronger", int, 2)
     for name in (*trap.values, *sn_fragments, *(name for need in needs for name in sorted(need))):
-        if name not in fragments and not (name in (ANY_CHAIN, ANY_FRAGMENT, *Link) and any(name in need for need in needs)):
+        if name not in fragments and not (
+            name in (ANY_CHAIN, ANY_FRAGMENT, *Link) and any(name in need for need in needs)
+        ):
             raise section.error(f"there is no fragment {name!r} in this rule")
     if not 0 < len(needs) <= MAX_NEEDS:
         raise section.error(f"'needs' must have 1 to {MAX_NEEDS} entries, or any spectrum would pass")
@@ -146,7 +152,18 @@ def _read_rule(section: Section, classes: ClassBook, sets: dict[str, Section]) -
         if not own_needs:
             raise section.error(f"none of the needed fragments can come from {name!r}")
         rules += [
-            IonRule(subclass, Adduct.parse(adduct), adducts.number(adduct), own, own_needs, halves, stable, never_alone, sn_fragments, sn_stronger)
+            IonRule(
+                subclass,
+                Adduct.parse(adduct),
+                0.0 if adducts.values[adduct] == 0 else adducts.number(adduct),
+                own,
+                own_needs,
+                halves,
+                stable,
+                never_alone,
+                sn_fragments,
+                sn_stronger,
+            )
             for adduct in adducts.values
         ]
     return rules
@@ -165,7 +182,9 @@ def _read_fragments(
     needs: list[frozenset[str]] = []
     for name in section.texts("include", []):
         if name not in sets or name in including:
-            raise section.error(f"the set {name!r} " + ("includes itself" if name in sets else "does not exist"))
+            raise section.error(
+                f"the set {name!r} " + ("includes itself" if name in sets else "does not exist")
+            )
         sets[name].allow(*_SET_KEYS)
         included = _read_fragments(sets[name], sets, (*including, name))
         fragments |= included[0]

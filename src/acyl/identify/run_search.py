@@ -45,7 +45,9 @@ def search_run(
     sample = queries[_cleanest(queries, features)]
     start = starting_model(space, options, nominal_precursors)
     lesson = learn(space, spectra, sample, start, options)
-    if len(lesson.confident_queries) < 0.1 * len(sample) and not (nominal_precursors or options.precursor_tolerance):
+    if len(lesson.confident_queries) < 0.1 * len(sample) and not (
+        nominal_precursors or options.precursor_tolerance
+    ):
         wider = learn(space, spectra, sample, replace(start, precursors=_POORLY_CALIBRATED), options)
         if len(wider.confident_queries) >= 3 * max(len(lesson.confident_queries), LEAST_IONS):
             lesson = wider
@@ -57,10 +59,14 @@ def search_run(
     features["mz"] = calibration.correct(features["mz"], features["rt"])
     corrected = features["mz"][known_features]
     if options.precursor_tolerance is None:
-        lesson = replace(lesson, model=replace(lesson.model, precursors=start.precursors.fitted(exact, corrected)))
+        lesson = replace(
+            lesson, model=replace(lesson.model, precursors=start.precursors.fitted(exact, corrected))
+        )
 
     queries["mz"] = features["mz"][queries["feature"]]
-    queries["slack"] = np.minimum(features["mz_error"][queries["feature"]], _MOST_SLACK_PPM * 1e-6 * queries["mz"])
+    queries["slack"] = np.minimum(
+        features["mz_error"][queries["feature"]], _MOST_SLACK_PPM * 1e-6 * queries["mz"]
+    )
     found = search(space, spectra, queries, lesson.model)
     matches: dict[int, LibraryMatch] = {}
     if library is not None:
@@ -79,20 +85,29 @@ def _queries(features: Records, isolated: Records) -> Records:
     queries = np.zeros(len(isolated), QUERY)
     for name in ("spectrum", "feature", "purity", "intensity", "as_isotope"):
         queries[name] = isolated[name]
-    queries["mz"], queries["charge"] = features["mz"][isolated["feature"]], features["charge"][isolated["feature"]]
+    queries["mz"], queries["charge"] = (
+        features["mz"][isolated["feature"]],
+        features["charge"][isolated["feature"]],
+    )
     own = np.flatnonzero(~isolated["as_isotope"])
-    best = best_per_owner(isolated["feature"][own], (isolated["intensity"] * isolated["purity"])[own], _SPECTRA_PER_FEATURE)
+    best = best_per_owner(
+        isolated["feature"][own], (isolated["intensity"] * isolated["purity"])[own], _SPECTRA_PER_FEATURE
+    )
     queries["bystander"] = True
     queries["bystander"][own[best]] = False
     last_asking = np.full(queries["spectrum"].max(initial=0) + 1, -1)
     np.maximum.at(last_asking, queries["spectrum"][own[best]], own[best])
-    needed = (np.arange(len(queries)) < last_asking[queries["spectrum"]]) & (queries["purity"] >= _BYSTANDER_PURITY)
+    needed = (np.arange(len(queries)) < last_asking[queries["spectrum"]]) & (
+        queries["purity"] >= _BYSTANDER_PURITY
+    )
     return np.asarray(queries[~queries["bystander"] | needed])
 
 
 def _cleanest(queries: Records, features: Records) -> Ints:
-    """A sample of the ions that dominate their spectra, one spectrum or two for each, from the stronger half."""
-    clean = np.flatnonzero(~queries["bystander"] & (queries["purity"] > 0.6) & (features["overlap"][queries["feature"]] < 0.1))
+    """A sample of the stronger ions that dominate their spectra, with up to two spectra each."""
+    clean = np.flatnonzero(
+        ~queries["bystander"] & (queries["purity"] > 0.6) & (features["overlap"][queries["feature"]] < 0.1)
+    )
     clean = clean[best_per_owner(queries["feature"][clean], queries["intensity"][clean], 2)]
     strongest = clean[np.argsort(-queries["intensity"][clean], kind="stable")[: max(len(clean) // 2, 400)]]
     return evenly_spread(np.sort(strongest))

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from acyl.arrays import Floats
+from acyl.arrays import Floats, Records
 from acyl.identify.combinations import MAX_COMBINATIONS
 from acyl.identify.mass_errors import MassErrors
 from acyl.identify.records import COMBINATION, ERRORS, HIT, SPECTRUM
-from acyl.arrays import Records
-from acyl.identify.scoring import new_workspace
 from acyl.identify.search_kernel import HITS_PER_QUERY, search_queries
 from acyl.identify.space import SearchSpace
+from acyl.identify.workspace import new_workspace
 from acyl.signal.scans import Scans
 
 _SPECTRA_PER_BATCH = 1000
@@ -32,7 +32,9 @@ class SearchModel:
         return self.nominal_fragments if low_resolution else self.accurate_fragments
 
     def records(self) -> Records:
-        return np.array([m.record() for m in (self.precursors, self.accurate_fragments, self.nominal_fragments)], ERRORS)
+        return np.array(
+            [m.record() for m in (self.precursors, self.accurate_fragments, self.nominal_fragments)], ERRORS
+        )
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,24 @@ def search(space: SearchSpace, scans: Scans, queries: Records, model: SearchMode
     """`queries` must be sorted by spectrum."""
     spectra, work, errors = spectrum_records(scans), new_workspace(space.arrays), model.records()
     all_hits, all_combinations, written = [np.zeros(0, HIT)], [np.zeros(0, COMBINATION)], 0
-    edges = np.unique([*np.searchsorted(queries["spectrum"], np.arange(0, len(scans), _SPECTRA_PER_BATCH)), len(queries)])
-    for start, end in zip(edges[:-1], edges[1:], strict=True):
+    edges = np.unique(
+        [*np.searchsorted(queries["spectrum"], np.arange(0, len(scans), _SPECTRA_PER_BATCH)), len(queries)]
+    )
+    for start, end in pairwise(edges):
         hits = np.zeros((end - start) * HITS_PER_QUERY + 1, HIT)
         combinations = np.zeros(len(hits) * MAX_COMBINATIONS, COMBINATION)
         hit_count, combination_count = search_queries(
-            space.arrays, scans.mz, scans.intensity, scans.offsets, spectra, queries[start:end], model.bonuses, errors, work, hits, combinations
+            space.arrays,
+            scans.mz,
+            scans.intensity,
+            scans.offsets,
+            spectra,
+            queries[start:end],
+            model.bonuses,
+            errors,
+            work,
+            hits,
+            combinations,
         )
         hits = hits[:hit_count].copy()
         hits["query"] += start

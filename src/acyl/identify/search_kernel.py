@@ -4,12 +4,19 @@ import math
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints, layout
+from acyl.arrays import Floats, Ints, Record, Records, layout
 from acyl.identify.combinations import MAX_COMBINATIONS, choose_combinations
-from acyl.identify.peak_lists import claim_isotopes, error_density, error_unit, load_peaks, look_from, mass_room
+from acyl.identify.peak_lists import (
+    claim_isotopes,
+    error_density,
+    error_unit,
+    load_peaks,
+    look_from,
+    mass_room,
+)
 from acyl.identify.records import SpaceArrays
-from acyl.arrays import Record, Records
-from acyl.identify.scoring import NONE, OUTCOME, Workspace, add_logs, score_candidate
+from acyl.identify.scoring import NONE, add_logs, score_attempt
+from acyl.identify.workspace import OUTCOME, Workspace
 from acyl.jit import kernel, lean
 
 # A decoy is a candidate made half a CH2 heavier. No lipid of its class has that mass, yet it lies among real
@@ -47,7 +54,7 @@ def _score_window(
     polarity: int,
     shift: float,
     floor: float,
-    taken_ion: int,
+    taken_ion: np.int64,
     bonuses: Floats,
     precursor_errors: Record,
     errors: Record,
@@ -56,9 +63,13 @@ def _score_window(
     outcomes: Records,
 ) -> int:
     """Score the candidates within reach of the precursor; mark the best of each ion, with the ion's total."""
-    candidates, rules = space.candidates, space.rules
+    candidates, rules, attempt = space.candidates, space.rules, work.attempts[0]
+    attempt.keep_trials = False
     unit = error_unit(precursor_errors, query.mz)
-    centre, reach = query.mz - shift - precursor_errors.bias * unit, precursor_errors.window * unit + 3 * query.slack
+    centre, reach = (
+        query.mz - shift - precursor_errors.bias * unit,
+        precursor_errors.window * unit + 3 * query.slack,
+    )
     count = 0
     for number in range(_first_candidate(candidates, centre - reach), len(candidates)):
         candidate = candidates[number]
@@ -74,12 +85,21 @@ def _score_window(
         entry.prior += _SECOND_LIPID_PRIOR if taken_ion >= 0 else 0.0
         density = error_density(precursor_errors, candidate.mz + shift, query.mz, query.slack)
         entry.precursor = math.log(density * mass_room(precursor_errors, 1000.0) + 1e-30)
-        base = entry.prior + entry.precursor
-        score_candidate(space, number, candidate.mz + shift, base, floor, errors, np.bool_(False), work, outcomes[count])
+        attempt.candidate, attempt.mz, attempt.base = (
+            number,
+            candidate.mz + shift,
+            entry.prior + entry.precursor,
+        )
+        score_attempt(space, floor, errors, work, outcomes[count])
         if outcomes[count].score < floor:
             continue
         floor = max(floor, outcomes[count].score - _RIVALS_WITHIN)
-        entry.candidate, entry.ion, entry.total, entry.leader = number, candidate.ion, outcomes[count].score, True
+        entry.candidate, entry.ion, entry.total, entry.leader = (
+            number,
+            candidate.ion,
+            outcomes[count].score,
+            True,
+        )
         for earlier in range(count):
             other = scored[earlier]
             if other.leader and other.ion == entry.ion:
@@ -102,7 +122,9 @@ def _take_best(scored: Records) -> int:
 
 
 @lean
-def _write_hit(hit: Record, query: int, round_: int, entry: Record, outcome: Record, null: float, decoy: bool) -> None:
+def _write_hit(
+    hit: Record, query: int, round_: int, entry: Record, outcome: Record, null: float, decoy: bool
+) -> None:
     hit.query, hit.round, hit.candidate, hit.decoy = query, round_, entry.candidate, decoy
     hit.score, hit.prior, hit.precursor = entry.total - null, entry.prior, entry.precursor
     hit.fragments, hit.explained = outcome.fragments, outcome.explained
@@ -112,11 +134,18 @@ def _write_hit(hit: Record, query: int, round_: int, entry: Record, outcome: Rec
 
 @kernel
 def _resolve_chains(
-    space: SpaceArrays, scored: Records, leader: int, errors: Record, claim: float, work: Workspace, found: Records
+    space: SpaceArrays,
+    scored: Records,
+    leader: int,
+    errors: Record,
+    claim: float,
+    work: Workspace,
+    found: Records,
 ) -> int:
     """Write an ion's chain combinations to `found` and return how many. With `claim`, mark its peaks."""
     view, peaks, trials, chains = work.views[0], work.peaks, work.trials, space.chains
-    outcome = np.zeros(1, OUTCOME)[0]
+    attempt, outcome = work.attempts[0], np.zeros(1, OUTCOME)[0]
+    attempt.keep_trials = True
     chosen = np.zeros(MAX_COMBINATIONS, np.int64)
     count, floor = 0, scored[leader].total - _RIVALS_WITHIN
     for shows_chains in (False, True):
@@ -126,11 +155,15 @@ def _resolve_chains(
             candidate = space.candidates[entry.candidate]
             if entry.ion != scored[leader].ion or space.rules[candidate.rule].shows_chains != shows_chains:
                 continue
-            base = entry.prior + entry.precursor
-            score_candidate(space, entry.candidate, candidate.mz, base, floor, errors, np.bool_(True), work, outcome)
+            attempt.candidate, attempt.mz, attempt.base = (
+                entry.candidate,
+                candidate.mz,
+                entry.prior + entry.precursor,
+            )
+            score_attempt(space, floor, errors, work, outcome)
             no_chains = add_logs(no_chains, outcome.no_chains)
             if place == leader:
-                for peak in work.head_peaks[1 : work.head_peaks[0] + 1]:
+                for peak in work.head_peaks[: attempt.head_peaks]:
                     peaks[peak].claimed = max(peaks[peak].claimed, claim)
         count = choose_combinations(trials[: view.combinations], no_chains, view.weakest, chains, chosen)
         for trial in trials[: view.combinations]:
@@ -139,7 +172,11 @@ def _resolve_chains(
                     peaks[trial.peaks[place]].claimed = max(peaks[trial.peaks[place]].claimed, claim)
     for place in range(count):
         trial, combination = trials[chosen[place]], found[place]
-        combination.candidate, combination.share, combination.error = trial.candidate, trial.share, trial.error
+        combination.candidate, combination.share, combination.error = (
+            trial.candidate,
+            trial.share,
+            trial.error,
+        )
         combination.weakest = view.weakest
         for slot in range(len(trial.chains)):
             combination.chains[slot] = trial.chains[slot] if slot < trial.slots else -1
@@ -173,7 +210,9 @@ def search_queries(
         errors = error_models[2 if spectrum.low_resolution else 1]
         if number == 0 or queries[number - 1].spectrum != query.spectrum:
             start, end = offsets[query.spectrum], offsets[query.spectrum + 1]
-            load_peaks(mz[start:end], intensity[start:end], spectrum, errors, work.peaks, work.peak_index, view)
+            load_peaks(
+                mz[start:end], intensity[start:end], spectrum, errors, work.peaks, work.peak_index, view
+            )
         taken_ion = np.int64(-1)
         for round_ in range(ROUNDS):
             look_from(query, round_ > 0, work.peaks, view)
@@ -182,7 +221,18 @@ def search_queries(
                 shift = DECOY_SHIFT if decoy else 0.0
                 floor = max(top + null - _DECOYS_WITHIN, _LEAST_SCORE)
                 count = _score_window(
-                    space, query, spectrum.polarity, shift, floor, excluded, bonuses, error_models[0], errors, work, scored, outcomes
+                    space,
+                    query,
+                    spectrum.polarity,
+                    shift,
+                    floor,
+                    excluded,
+                    bonuses,
+                    error_models[0],
+                    errors,
+                    work,
+                    scored,
+                    outcomes,
                 )
                 for rank in range(1 if decoy or query.bystander else MAX_IONS):
                     best = _take_best(scored[:count])
@@ -199,7 +249,9 @@ def search_queries(
                         claim = query.purity if rank == 0 and score > _CLAIM_FROM else 0.0
                         found = combinations[combination_count:]
                         hit.first_combination = combination_count
-                        hit.combinations = _resolve_chains(space, scored[:count], best, errors, claim, work, found)
+                        hit.combinations = _resolve_chains(
+                            space, scored[:count], best, errors, claim, work, found
+                        )
                         combination_count += 0 if query.bystander else hit.combinations
                         taken_ion = scored[best].ion if claim > 0 else taken_ion
                     hit_count += 0 if query.bystander else 1

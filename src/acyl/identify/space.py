@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acyl.arrays import Bools, Floats, Ints
+from acyl.arrays import Bools, Floats, Ints, Records
 from acyl.chem import ELECTRON_MASS, Adduct, Formula
 from acyl.errors import InputError
 from acyl.identify.records import CANDIDATE, CHAIN, FRAGMENT, MAX_CHAIN_FRAGMENTS, RULE, SpaceArrays
-from acyl.arrays import Records
 from acyl.identify.rules import Fragment, IonRule, RuleBook
 from acyl.lipids.chain import MASS_STEPS, Chain, Link
 from acyl.lipids.classes import MAX_CARBONS, MAX_CHAINS, MAX_DOUBLE_BONDS, MAX_OXYGENS, ChainPool, Subclass
@@ -65,7 +64,10 @@ class SearchSpace:
         """The fragments of a candidate's head group, and of the given chains in their slots."""
         mz, index = self.arrays.candidates[candidate].item()[:2]
         _, _, _, head_start, head_end, *_, starts, ends = self.arrays.rules[index].item()
-        ions = [ExpectedIon(self.fragments[f], None, self._terms[f][0] + self._terms[f][1] * mz) for f in range(head_start, head_end)]
+        ions = [
+            ExpectedIon(self.fragments[f], None, self._terms[f][0] + self._terms[f][1] * mz)
+            for f in range(head_start, head_end)
+        ]
         for slot, number in enumerate(chains):
             if number in chains[:slot]:
                 continue
@@ -73,7 +75,9 @@ class SearchSpace:
             for place in range(starts[slot], ends[slot]):
                 fragment, (offset, per_mz, per_chain) = self.fragments[place], self._terms[place]
                 if oxygens in fragment.oxygens and bonds in fragment.double_bonds:
-                    ions.append(ExpectedIon(fragment, self.chains[number], offset + per_mz * mz + per_chain * mass))
+                    ions.append(
+                        ExpectedIon(fragment, self.chains[number], offset + per_mz * mz + per_chain * mass)
+                    )
         return ions
 
     @cached_property
@@ -82,7 +86,7 @@ class SearchSpace:
 
     @cached_property
     def subclass_is_open(self) -> Bools:
-        """Per candidate: whether another subclass has the same species, so that only chains can tell them apart."""
+        """Per candidate: whether another subclass has its species, so that only chains tell them apart."""
         candidates = self.arrays.candidates
         counted = self.arrays.rules["shows_chains"][candidates["rule"]]
         _, inverse = np.unique(candidates["ion"], return_inverse=True)
@@ -95,7 +99,9 @@ class SearchSpace:
             return np.empty(0, np.int64)
         same_sums = (candidates["carbons"] == total.carbons) & (candidates["bonds"] == total.double_bonds)
         wanted = Lipid(lipid.lipid_class, total)
-        return np.array([c for c in np.flatnonzero(same_sums).tolist() if self.species(c) == wanted], np.int64)
+        return np.array(
+            [c for c in np.flatnonzero(same_sums).tolist() if self.species(c) == wanted], np.int64
+        )
 
     def as_adduct(self, candidate: int, adduct: Adduct) -> int | None:
         """The same species of the same subclass as another adduct, if there is a rule for that."""
@@ -115,7 +121,11 @@ class SearchSpace:
         """For a class with one chain, the chain that a species amounts to."""
         _, index, carbons, bonds, oxygens, *_ = self.arrays.candidates[candidate].item()
         rule = self.arrays.rules[index]
-        return int(self.arrays.chain_at[rule["pool"][0], carbons, bonds, oxygens]) if rule["slots"] == 1 else None
+        return (
+            int(self.arrays.chain_at[rule["pool"][0], carbons, bonds, oxygens])
+            if rule["slots"] == 1
+            else None
+        )
 
 
 @cache
@@ -128,17 +138,27 @@ def compile_space(book: RuleBook) -> SearchSpace:
     if len(chains) > np.iinfo(np.int16).max:
         raise InputError(f"the chain pools may hold at most {np.iinfo(np.int16).max} chains in all")
     pool_of = np.repeat(np.arange(len(pools)), np.diff(pool_starts))
-    chain_at[pool_of, chain_records["carbons"], chain_records["bonds"], chain_records["oxygens"]] = range(len(chains))
+    chain_at[pool_of, chain_records["carbons"], chain_records["bonds"], chain_records["oxygens"]] = range(
+        len(chains)
+    )
 
     masses = np.arange(chain_records["mass"].max() + 1)
-    from_mass = np.array([start + np.searchsorted(chain_records["mass"][start:end], masses) for start, end in pairwise(pool_starts)], np.int16)
+    from_mass = np.array(
+        [
+            start + np.searchsorted(chain_records["mass"][start:end], masses)
+            for start, end in pairwise(pool_starts)
+        ],
+        np.int16,
+    )
 
     fragments: list[Fragment] = []
     rows: list[tuple[Any, ...]] = []
     chances = {(round(ion.atoms.mass, 4), ion.precursors): chance for ion, chance in book.chances.items()}
     rules = np.array([_rule_row(rule, pools, chances, fragments, rows) for rule in book.rules], RULE)
     rules["unlisted_prior"] = _unlisted_priors(book)
-    arrays = SpaceArrays(_candidates(book), rules, np.array(rows, FRAGMENT), chain_records, pool_starts, from_mass, chain_at)
+    arrays = SpaceArrays(
+        _candidates(book), rules, np.array(rows, FRAGMENT), chain_records, pool_starts, from_mass, chain_at
+    )
     return SearchSpace(book, arrays, chains, tuple(fragments))
 
 
@@ -168,7 +188,9 @@ def _chain_records(pools: list[ChainPool]) -> Records:
             mass = empty_mass + float(_STEPS @ (chain.carbons, chain.double_bonds, chain.oxygens))
             composition = compositions.setdefault(chain.as_alkyl(), len(compositions))
             background = min(share, 0.2) * (1 if pool.link is Link.ACYL else 0.1)
-            rows.append((mass, background, np.log(share), *_sums(chain), composition, chain.link is Link.ALKENYL))
+            rows.append(
+                (mass, background, np.log(share), *_sums(chain), composition, chain.link is Link.ALKENYL)
+            )
     return np.array(rows, CHAIN)
 
 
@@ -182,7 +204,7 @@ def _species_weights(pools: tuple[ChainPool, ...]) -> tuple[Ints, Floats]:
     packed = np.ravel_multi_index(np.array([_sums(chain) for chain in last]).T, _SUMS)
     totals = np.bincount(np.add.outer(sums, packed).ravel(), np.outer(weights, list(last.values())).ravel())
     made = np.flatnonzero(totals)
-    return made, totals[made]
+    return made, totals[made].astype(np.float64)
 
 
 def _candidates(book: RuleBook) -> Records:
@@ -232,12 +254,18 @@ def _rule_row(
                 fragments.append(fragment)
                 rows.append(row)
         if link is not None and len(rows) - start > MAX_CHAIN_FRAGMENTS:
-            raise InputError(f"a rule for {rule.subclass.name} has over {MAX_CHAIN_FRAGMENTS} fragments of one chain")
+            raise InputError(
+                f"a rule for {rule.subclass.name} has over {MAX_CHAIN_FRAGMENTS} fragments of one chain"
+            )
         return start, len(rows)
 
     head = add(None)
+    head_needs, needs = needs, 0
     spans = {link: add(link) for link in dict.fromkeys(pool.link for pool in rule.pools)}
-    if len([pool for pool, _ in groupby(rule.pools)]) > len(set(rule.pools)) and not rule.subclass.lipid_class.ordered:
+    if (
+        len([pool for pool, _ in groupby(rule.pools)]) > len(set(rule.pools))
+        and not rule.subclass.lipid_class.ordered
+    ):
         raise InputError(f"list the equal chain pools of {rule.subclass.name} next to each other")
     padding = [0] * (MAX_CHAINS - len(rule.pools))
     return (
@@ -245,8 +273,8 @@ def _rule_row(
         np.log(rule.commonness * rule.subclass.commonness / _TOTAL_COMMONNESS),
         0.0,
         *head,
+        head_needs | needs,
         needs,
-        rule.stable,
         not rule.halves,
         len(rule.pools),
         [pools.index(pool) for pool in rule.pools] + padding,

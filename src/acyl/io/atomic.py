@@ -1,8 +1,9 @@
 """Write a file so that readers see the old one or the new one, never half of either."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from os import PathLike
 from pathlib import Path
 
 from acyl.errors import InputError
@@ -36,3 +37,12 @@ def replacing(path: Path | str) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def check_outputs(
+    outputs: Sequence[str | PathLike[str] | None], inputs: Sequence[str | PathLike[str] | None]
+) -> None:
+    read = {Path(path).resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if Path(path).resolve() in read:
+            raise InputError("this is an input file; write the result to another", path)

@@ -34,7 +34,12 @@ LIST_SEPARATOR = " | "  # names hold semicolons and commas
 def lipid_frame(calls: Sequence[Call], measured_mz: Sequence[float]) -> pl.DataFrame:
     rows = [_row(*pair) for pair in zip(calls, measured_mz, strict=True)]
     columns = zip(*rows, strict=True) if rows else [()] * len(LIPID_COLUMNS)
-    return pl.DataFrame([pl.Series(name, values, kind) for (name, kind), values in zip(LIPID_COLUMNS.items(), columns, strict=True)])
+    return pl.DataFrame(
+        [
+            pl.Series(name, values, kind)
+            for (name, kind), values in zip(LIPID_COLUMNS.items(), columns, strict=True)
+        ]
+    )
 
 
 def library_frame(matches: Sequence[LibraryMatch | None]) -> pl.DataFrame:
@@ -49,7 +54,9 @@ def _species_texts(space: SearchSpace, candidate: int) -> tuple[str, str, str]:
 
 
 @lru_cache(maxsize=65536)
-def _lipid_texts(space: SearchSpace, candidate: int, chains: tuple[int, ...], sn_known: bool) -> tuple[str, str | None]:
+def _lipid_texts(
+    space: SearchSpace, candidate: int, chains: tuple[int, ...], sn_known: bool
+) -> tuple[str, str | None]:
     lipid = space.lipid(candidate, chains, sn_known)
     return write_name(lipid), write_chains(lipid) or None
 
@@ -57,8 +64,13 @@ def _lipid_texts(space: SearchSpace, candidate: int, chains: tuple[int, ...], sn
 def _row(call: Call, mz: float) -> tuple[Any, ...]:
     name, chains = _lipid_texts(call.space, *call.reading)
     species, class_name, formula = _species_texts(call.space, call.candidate)
-    others = [f"{_lipid_texts(call.space, c.candidate, c.chains, False)[1]} ({c.share:.0%})" for c in call.choices[1:]]
-    rivals = [f"{write_name(rival.lipid)} {rival.adduct} ({rival.probability:.0%})" for rival in call.alternatives]
+    others = [
+        f"{_lipid_texts(call.space, c.candidate, c.chains, False)[1]} ({c.share:.0%})"
+        for c in call.choices[1:]
+    ]
+    rivals = [
+        f"{write_name(rival.lipid)} {rival.adduct} ({rival.probability:.0%})" for rival in call.alternatives
+    ]
     return (
         name,
         species,

@@ -31,7 +31,9 @@ class Alignment(BaseModel):
     is_reference: bool
     anchors: int
     scatter: float
-    ppm: float  # what was taken off its m/z values to meet the reference's, for want of lipids to calibrate on
+    ppm: (
+        float  # what was taken off its m/z values to meet the reference's, for want of lipids to calibrate on
+    )
     run_times: list[float]
     shifts: list[float]
 
@@ -81,7 +83,9 @@ class Results:
                 table = pl.read_csv(stream, separator="\t", infer_schema=False)
             return table.cast({name: pl.Float64 for name in table.columns if name in numbers})
         except (OSError, pl.exceptions.PolarsError):
-            raise InputError("the table is missing or was altered; run the analysis again", self.folder / LIPIDS) from None
+            raise InputError(
+                "the table is missing or was altered; run the analysis again", self.folder / LIPIDS
+            ) from None
 
     @property
     def samples(self) -> dict[str, str]:
@@ -122,7 +126,10 @@ def read_manifest(folder: Path) -> Manifest:
     try:
         content = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
         if content["format_version"] > FORMAT_VERSION:
-            raise InputError(f"these results have format {content['format_version']}, from a newer acyl; please upgrade", folder)
+            raise InputError(
+                f"these results have format {content['format_version']}, from a newer acyl; please upgrade",
+                folder,
+            )
         return Manifest.model_validate(content)
     except InputError:
         raise
@@ -147,7 +154,9 @@ def prepare_folder(folder: Path) -> None:
     _finish_publishing(folder)
     for name in () if (folder / MANIFEST).exists() else _FILES:
         if (folder / name).exists():
-            raise InputError("this file is not acyl's, and would be overwritten; choose another folder", folder / name)
+            raise InputError(
+                "this file is not acyl's, and would be overwritten; choose another folder", folder / name
+            )
     with _writing(folder):
         (folder / RUNS).mkdir(parents=True, exist_ok=True)
     _check_unlocked(folder)
@@ -190,7 +199,10 @@ def _check_unlocked(folder: Path) -> None:
         try:
             file.open("r+b").close()
         except OSError:
-            raise InputError("the file is read-only or open in another program, such as Excel; close it and try again", file) from None
+            raise InputError(
+                "the file is read-only or open in another program, such as Excel; close it and try again",
+                file,
+            ) from None
 
 
 @contextmanager

@@ -72,7 +72,9 @@ def write_run(path: Path, description: RunDescription, channels: Sequence[Channe
         arrays |= {f"{number}.features": channel.features, f"{number}.queries": channel.queries}
         for name in ("points", "spectra", "found"):
             part = getattr(channel, name)
-            arrays |= {f"{number}.{name}.{column.name}": getattr(part, column.name) for column in fields(part)}
+            arrays |= {
+                f"{number}.{name}.{column.name}": getattr(part, column.name) for column in fields(part)
+            }
     with replacing(path) as temporary, temporary.open("wb") as stream:
         np.savez(stream, allow_pickle=False, **arrays)
 
@@ -116,4 +118,6 @@ class StoredRun:
             with self.path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
                 return [archive[name] for name in names]
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            raise InputError("this part of the results is missing or damaged; run the analysis again", self.path) from None
+            raise InputError(
+                "this part of the results is missing or damaged; run the analysis again", self.path
+            ) from None

@@ -29,7 +29,7 @@ class Run:
 
 
 def read_run(path: Path | str, spectrum_type: str | None = None) -> Run:
-    """Read all the mass spectra of a file. `spectrum_type`, "profile" or "centroid", overrules what they seem."""
+    """Read all the mass spectra of a file, as "profile" or "centroid" if `spectrum_type` says so."""
     path = Path(path)
     file_format = detect_format(path)
     if file_format == "vendor":

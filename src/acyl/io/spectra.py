@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -68,12 +69,16 @@ def read_library(path: Path | str) -> Library:
     )
 
 
+def check_library_name(path: str | PathLike[str] | None) -> None:
+    if path and Path(path).suffix.lower() not in _FORMATTERS:
+        raise InputError("the name of a spectral library must end in .msp or .mgf", path)
+
+
 def write_library(path: Path | str, library: Library) -> None:
     """Write MSP or MGF, by the ending, with every digit needed to read the same library back."""
     path = Path(path)
-    format_spectrum = _FORMATTERS.get(path.suffix.lower())
-    if format_spectrum is None:
-        raise InputError("the name of a spectral library must end in .msp or .mgf", path)
+    check_library_name(path)
+    format_spectrum = _FORMATTERS[path.suffix.lower()]
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="\n") as stream:
         for index in range(len(library.scans)):
             mz, intensity = library.scans.peaks(index)

@@ -22,7 +22,9 @@ _MOBILITY_ARRAY = re.compile(r"mobility|drift", re.I)
 class SpectrumCollector:
     """A pyOpenMS consumer. It keeps the centroids, and counts what was stored, dropped or overruled."""
 
-    def __init__(self, header: Header, mzxml_scans: dict[str, dict[str, str]], spectrum_type: str | None) -> None:
+    def __init__(
+        self, header: Header, mzxml_scans: dict[str, dict[str, str]], spectrum_type: str | None
+    ) -> None:
         self.header = header
         self._spectrum_type = spectrum_type
         self.scans: list[Scan] = []

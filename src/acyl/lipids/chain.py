@@ -11,7 +11,11 @@ from acyl.chem.elements import LABELS
 
 NO_LABELS = Formula()
 WATER = Formula(H=2, O=1)
-MASS_STEPS = (Formula(C=1, H=2).mass, -Formula(H=2).mass, Formula(O=1).mass)  # per carbon, double bond and oxygen
+MASS_STEPS = (
+    Formula(C=1, H=2).mass,
+    -Formula(H=2).mass,
+    Formula(O=1).mass,
+)  # per carbon, double bond and oxygen
 
 
 class Link(StrEnum):

@@ -107,13 +107,22 @@ def _read_pool(name: str, section: Section) -> ChainPool:
     for text in named.values:
         with named.located():
             chain = read_chain(text, link)
-        if chain.carbons > MAX_CARBONS or chain.double_bonds > MAX_DOUBLE_BONDS or chain.oxygens > MAX_OXYGENS:
-            raise named.error(f"{text} is past the largest chain, {MAX_CARBONS}:{MAX_DOUBLE_BONDS};O{MAX_OXYGENS}")
+        if (
+            chain.carbons > MAX_CARBONS
+            or chain.double_bonds > MAX_DOUBLE_BONDS
+            or chain.oxygens > MAX_OXYGENS
+        ):
+            raise named.error(
+                f"{text} is past the largest chain, {MAX_CARBONS}:{MAX_DOUBLE_BONDS};O{MAX_OXYGENS}"
+            )
         weights[chain.carbons, chain.double_bonds, chain.oxygens] = named.number(text)
     if not weights:
         raise section.error("a pool needs at least one chain, in 'ranges' or 'weights'")
     total = sum(weights.values())
-    shares = {Chain(link, *counts, labels): weights[counts] / total for counts in sorted(weights, key=lambda counts: sum(map(mul, MASS_STEPS, counts)))}
+    shares = {
+        Chain(link, *counts, labels): weights[counts] / total
+        for counts in sorted(weights, key=lambda counts: sum(map(mul, MASS_STEPS, counts)))
+    }
     return ChainPool(name, link, shares, labels)
 
 
@@ -136,7 +145,9 @@ def _read_class(key: str, section: Section) -> LipidClass:
     )
 
 
-def _read_subclass(name: str, section: Section, lipid_class: LipidClass, pools: dict[str, ChainPool]) -> Subclass:
+def _read_subclass(
+    name: str, section: Section, lipid_class: LipidClass, pools: dict[str, ChainPool]
+) -> Subclass:
     section.allow("chains", "commonness", "deuterium")
     chosen = read_pools(section, "chains", pools)
     if len(chosen) != len(lipid_class.links):

@@ -54,7 +54,11 @@ class Lipid:
 
     @staticmethod
     def of_chains(
-        lipid_class: LipidClass, chains: Iterable[Chain], *, sn_known: bool = False, labels: Formula = NO_LABELS
+        lipid_class: LipidClass,
+        chains: Iterable[Chain],
+        *,
+        sn_known: bool = False,
+        labels: Formula = NO_LABELS,
     ) -> Lipid:
         """`labels` are those on the core; a chain carries its own."""
         listed = list(chains)

@@ -39,7 +39,9 @@ def write_name(lipid: Lipid) -> str:
 
 
 def write_chain(chain: Chain, mark_ether: bool = True) -> str:
-    positions = ",".join(f"{'n-' * bond.from_methyl_end}{bond.carbon}{bond.geometry}" for bond in chain.bond_positions)
+    positions = ",".join(
+        f"{'n-' * bond.from_methyl_end}{bond.carbon}{bond.geometry}" for bond in chain.bond_positions
+    )
     return (
         (_LINK_PREFIXES.get(chain.link, "") if mark_ether else "")
         + _counts(chain)
@@ -107,7 +109,9 @@ def _read_body(body: str, kind: LipidClass, labels: Formula) -> Lipid:
         ethers = _ETHER_PREFIXES.index(prefix)
         if ethers > kind.links.count(Link.ACYL) or total.bond_positions:
             raise InputError(f"{body!r} is not a sum composition of {kind.name}")
-        return Lipid(kind, Composition(total.carbons, total.double_bonds, total.oxygens, ethers, labels + total.labels))
+        return Lipid(
+            kind, Composition(total.carbons, total.double_bonds, total.oxygens, ethers, labels + total.labels)
+        )
     if len(texts) != len(kind.links):
         raise InputError(f"{kind.name} has {len(kind.links)} chain(s), not the {len(texts)} of {body!r}")
     chains = map(read_chain, texts, kind.links)
@@ -125,10 +129,13 @@ def _oxygens(part: Chain | Composition) -> str:
 def _heavy_suffix(labels: Formula) -> str:
     """Labels with no known place, as Goslin writes them: `[M[2]H5]`, `[M[13]C6]`."""
     atoms = "".join(
-        ("[2]H" if label == "D" else f"[{label[1:-2]}]{label[-2]}") + str(count) for label, count in labels.items()
+        ("[2]H" if label == "D" else f"[{label[1:-2]}]{label[-2]}") + str(count)
+        for label, count in labels.items()
     )
     return f"[M{atoms}]" if atoms else ""
 
 
 def _read_heavy(suffix: str) -> Formula:
-    return Formula.parse("".join(f"[{mass}{element}]{count}" for mass, element, count in _HEAVY.findall(suffix)))
+    return Formula.parse(
+        "".join(f"[{mass}{element}]{count}" for mass, element, count in _HEAVY.findall(suffix))
+    )

@@ -18,7 +18,9 @@ def in_blank(areas: Floats, is_blank: Bools) -> Bools:
 
 def overlapped(integrals: Records) -> Bools:
     """Per row: whether, in most runs, much of the raw signal was another ion's isotope."""
-    return np.asarray(2 * (integrals["overlap"] > _OVERLAP).sum(axis=1) > np.isfinite(integrals["area"]).sum(axis=1))
+    return np.asarray(
+        2 * (integrals["overlap"] > _OVERLAP).sum(axis=1) > np.isfinite(integrals["area"]).sum(axis=1)
+    )
 
 
 def cut_off(targets: Records, integrals: Records, first_times: Floats, last_times: Floats) -> Bools:

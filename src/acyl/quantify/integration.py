@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints, Records, layout
+from acyl.arrays import Floats, Floats32, Ints, Records, layout
 from acyl.jit import kernel
 from acyl.signal.alignment import Warp
 from acyl.signal.grouping import Groups
@@ -18,10 +18,14 @@ INTEGRAL = layout(area="f8", height="f8", rt="f8", baseline="f8", overlap="f8")
 
 
 def targets_in_run(groups: Groups, chosen: Ints, run: int, warp: Warp) -> Records:
-    """Where to integrate each chosen group: the study's bounds, widened to the run's own, inside the fences."""
+    """Where to integrate each group: the study's bounds, widened to the run's own, inside the fences."""
     records = groups.records[chosen]
     targets = np.zeros(len(chosen), TARGET)
-    targets["mz"], targets["start"], targets["end"] = records["mz"], warp.to_run(records["start"]), warp.to_run(records["end"])
+    targets["mz"], targets["start"], targets["end"] = (
+        records["mz"],
+        warp.to_run(records["start"]),
+        warp.to_run(records["end"]),
+    )
     in_run = np.flatnonzero(groups.member_runs == run)
     member = np.full(len(groups.records), -1)
     member[np.searchsorted(groups.member_offsets, in_run, side="right") - 1] = in_run
@@ -43,22 +47,43 @@ def targets_in_run(groups: Groups, chosen: Ints, run: int, warp: Warp) -> Record
 def integrate(points: Points, targets: Records, ppm: float, peak_width: float) -> Records:
     seconds = np.gradient(points.rt) * 60
     return _integrate(
-        points.rt, seconds, points.offsets, points.mz, points.intensity, points.own_intensity, targets, ppm, _SURROUNDINGS * peak_width
+        points.rt,
+        seconds,
+        points.offsets,
+        points.mz,
+        points.intensity,
+        points.own_intensity,
+        targets,
+        ppm,
+        _SURROUNDINGS * peak_width,
     )
 
 
 @kernel
 def _integrate(
-    rt: Floats, seconds: Floats, offsets: Ints, mz: Floats, intensity: Floats, own: Floats, targets: Records, ppm: float, margin: float
+    rt: Floats,
+    seconds: Floats,
+    offsets: Ints,
+    mz: Floats32,
+    intensity: Floats32,
+    own: Floats32,
+    targets: Records,
+    ppm: float,
+    margin: float,
 ) -> Records:
     integrals = np.zeros(len(targets), INTEGRAL)
     raw, clean, outside = np.zeros(len(rt)), np.zeros(len(rt)), np.zeros(len(rt))
     for number in range(len(targets)):
         target, integral = targets[number], integrals[number]
         integral.area = integral.height = integral.rt = integral.baseline = integral.overlap = np.nan
-        first, last = first_from(rt, 0, len(rt), target.start - 1e-7), first_from(rt, 0, len(rt), target.end + 1e-7)
+        first, last = (
+            first_from(rt, 0, len(rt), target.start - 1e-7),
+            first_from(rt, 0, len(rt), target.end + 1e-7),
+        )
         around = 0
-        for scan in range(first_from(rt, 0, len(rt), target.start - margin), first_from(rt, 0, len(rt), target.end + margin)):
+        for scan in range(
+            first_from(rt, 0, len(rt), target.start - margin), first_from(rt, 0, len(rt), target.end + margin)
+        ):
             point = nearest(mz, offsets[scan], offsets[scan + 1], target.mz, reach_at(target.mz, ppm))
             raw[scan], clean[scan] = (intensity[point], own[point]) if point >= 0 else (0.0, 0.0)
             if not first <= scan < last:
@@ -70,9 +95,12 @@ def _integrate(
                 around += 1
         if last - first < 2:
             continue
-        # A constant background fills the surroundings; a neighbouring peak does not reach down to both bounds.
+        # A constant background fills the surroundings; a neighbouring peak does not reach down to both
+        # bounds.
         edge = min(clean[first] + clean[first + 1], clean[last - 2] + clean[last - 1]) / 2
-        baseline = max(min(outside[around // 4], 1.5 * outside[around // 20], 1.3 * edge), 0.0) if around else 0.0
+        baseline = (
+            max(min(outside[around // 4], 1.5 * outside[around // 20], 1.3 * edge), 0.0) if around else 0.0
+        )
         if target.detected:  # it stood clear of its baseline, even if the run cuts off all but its flank
             top = 0.0
             for scan in range(first, last):
@@ -81,7 +109,9 @@ def _integrate(
         area, total, seen, apex = 0.0, 0.0, 0, first
         for scan in range(first, last):
             if raw[scan] == 0 and first < scan < last - 1 and raw[scan - 1] > 0 and raw[scan + 1] > 0:
-                area += ((clean[scan - 1] + clean[scan + 1]) / 2 - baseline) * seconds[scan]  # a dropped centroid
+                area += ((clean[scan - 1] + clean[scan + 1]) / 2 - baseline) * seconds[
+                    scan
+                ]  # a dropped centroid
             elif raw[scan] > 0:
                 area += (clean[scan] - baseline) * seconds[scan]
                 total += (raw[scan] - clean[scan]) * seconds[scan]

@@ -45,10 +45,23 @@ def class_colours(points: Sequence[Point]) -> dict[str, str]:
 
 def lipid_map(points: Sequence[Point]) -> Figure:
     colours, largest = class_colours(points), max(point.area for point in points) or 1
-    chart = Chart("retention time (min)", "m/z", padded([p.rt for p in points], 0.5), padded([p.mz for p in points], 50), height=460)
+    chart = Chart(
+        "retention time (min)",
+        "m/z",
+        padded([p.rt for p in points], 0.5),
+        padded([p.mz for p in points], 50),
+        height=460,
+    )
     for point in sorted(points, key=lambda point: -point.area):
         radius = max(7 + 1.3 * math.log10(max(point.area / largest, 1e-9)), 2)
-        chart.dot(point.rt, point.mz, colours.get(point.species.class_name, GREY), f"{point.name}, {point.rt:.2f} min", radius, point.by_ms1)
+        chart.dot(
+            point.rt,
+            point.mz,
+            colours.get(point.species.class_name, GREY),
+            f"{point.name}, {point.rt:.2f} min",
+            radius,
+            point.by_ms1,
+        )
     return Figure(chart.svg(), colours)
 
 
@@ -56,7 +69,14 @@ def mass_errors(points: Sequence[Point]) -> Figure:
     colours, reach = class_colours(points), max(3.0, *(abs(point.ppm) * 1.1 for point in points))
     chart = Chart("m/z", "error (ppm)", padded([p.mz for p in points], 50), (-reach, reach), height=260)
     for point in points:
-        chart.dot(point.mz, point.ppm, colours.get(point.species.class_name, GREY), f"{point.name}, {point.ppm:+.1f} ppm", 2.5, point.by_ms1)
+        chart.dot(
+            point.mz,
+            point.ppm,
+            colours.get(point.species.class_name, GREY),
+            f"{point.name}, {point.ppm:+.1f} ppm",
+            2.5,
+            point.by_ms1,
+        )
     return Figure(chart.svg(), colours)
 
 
@@ -68,7 +88,9 @@ def retention_series(points: Sequence[Point], outliers: Sequence[Point]) -> list
         return point.species.class_name + (f" ;O{oxygens if oxygens > 1 else ''}" if oxygens else "")
 
     def sums(point: Point) -> tuple[int, int]:
-        return (point.species.total.carbons, point.species.total.double_bonds) if point.species.total else (0, 0)
+        return (
+            (point.species.total.carbons, point.species.total.double_bonds) if point.species.total else (0, 0)
+        )
 
     figures = []
     for title, _ in Counter(map(series, points)).most_common():
@@ -76,12 +98,25 @@ def retention_series(points: Sequence[Point], outliers: Sequence[Point]) -> list
         tallest = {sums(point): point for point in sorted(own, key=lambda point: point.area)}
         if len({carbons for carbons, _ in tallest}) < 2 or len(tallest) < _LEAST_SERIES:
             continue
-        x_range, y_range = padded([sums(p)[0] for p in own + rejected], 5), padded([p.rt for p in own + rejected], 0.5)
+        x_range, y_range = (
+            padded([sums(p)[0] for p in own + rejected], 5),
+            padded([p.rt for p in own + rejected], 0.5),
+        )
         chart = Chart("carbons", "min", x_range, y_range, width=320, height=240)
         for bonds in sorted({bonds for _, bonds in tallest}):
-            chart.line(sorted((c, point.rt) for (c, b), point in tallest.items() if b == bonds), BOND_COLOURS[bonds % 7])
+            chart.line(
+                sorted((c, point.rt) for (c, b), point in tallest.items() if b == bonds),
+                BOND_COLOURS[bonds % 7],
+            )
         for point in own:
-            chart.dot(sums(point)[0], point.rt, BOND_COLOURS[sums(point)[1] % 7], f"{point.name}, {point.rt:.2f} min", 3, point.by_ms1)
+            chart.dot(
+                sums(point)[0],
+                point.rt,
+                BOND_COLOURS[sums(point)[1] % 7],
+                f"{point.name}, {point.rt:.2f} min",
+                3,
+                point.by_ms1,
+            )
         for point in rejected:
             chart.cross(sums(point)[0], point.rt, f"rejected: {point.name}, {point.rt:.2f} min")
         figures.append(Figure(chart.svg(), {}, title))
@@ -90,29 +125,52 @@ def retention_series(points: Sequence[Point], outliers: Sequence[Point]) -> list
 
 def run_lines(samples: Sequence[Sample]) -> list[Figure]:
     """Per polarity: the ion current, and with several runs the shifts that aligned them."""
-    groups = list(dict.fromkeys(sample.sheet["group"] for sample in samples if sample.sheet["group"] != "blank"))
+    groups = list(
+        dict.fromkeys(sample.sheet["group"] for sample in samples if sample.sheet["group"] != "blank")
+    )
     colours = {group: COLOURS[place % len(COLOURS)] for place, group in enumerate(groups)} | {"blank": GREY}
     figures = []
     for sign, word in ((1, "positive"), (-1, "negative")):
-        runs = [(sample, channel) for sample in samples for channel in sample.channels if channel.measured.polarity == sign]
+        runs = [
+            (sample, channel)
+            for sample in samples
+            for channel in sample.channels
+            if channel.measured.polarity == sign
+        ]
         shown = runs[:: len(runs) // _MOST_LINES + 1]
         part = f" ({len(shown)} of {len(runs)} runs)" if len(shown) < len(runs) else ""
         legend = {s.sheet["group"]: colours[s.sheet["group"]] for s, _ in shown if s.sheet["group"]}
-        top = max((value for _, channel in shown for _, value in channel.measured.ion_current), default=0) or 1
+        top = (
+            max((value for _, channel in shown for _, value in channel.measured.ion_current), default=0) or 1
+        )
         power = math.floor(math.log10(top))
-        currents = [(s, [(rt, value / 10**power) for rt, value in channel.measured.ion_current]) for s, channel in shown]
+        currents = [
+            (s, [(rt, value / 10**power) for rt, value in channel.measured.ion_current])
+            for s, channel in shown
+        ]
         shifts = [
-            (s, [(rt, 60 * shift) for rt, shift in _spanning(c.alignment.run_times, c.alignment.shifts, c.measured.rt_range)])
+            (
+                s,
+                [
+                    (rt, 60 * shift)
+                    for rt, shift in _spanning(c.alignment.run_times, c.alignment.shifts, c.measured.rt_range)
+                ],
+            )
             for s, c in shown
             if c.alignment and c.alignment.anchors
         ]
-        for title, unit, lines in ((f"Total ion current, {word}", f"intensity / 1e{power}", currents), (f"Shift to the reference run, {word}", "seconds", shifts)):
+        for title, unit, lines in (
+            (f"Total ion current, {word}", f"intensity / 1e{power}", currents),
+            (f"Shift to the reference run, {word}", "seconds", shifts),
+        ):
             if lines:
                 figures.append(Figure(_lines(unit, lines, colours), legend, title + part))
     return figures
 
 
-def _spanning(times: list[float], shifts: list[float], ends: tuple[float, float]) -> list[tuple[float, float]]:
+def _spanning(
+    times: list[float], shifts: list[float], ends: tuple[float, float]
+) -> list[tuple[float, float]]:
     return list(zip([ends[0], *times, ends[1]], [shifts[0], *shifts, shifts[-1]], strict=True))
 
 

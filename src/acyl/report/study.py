@@ -33,15 +33,39 @@ _STEPS = {
 
 def study_report(manifest: Manifest, lipids: pl.DataFrame, features: pl.DataFrame, classes: ClassBook) -> str:
     samples = [sample for sample in manifest.samples if not sample.failure]
-    real = [sample.name for sample in samples if sample.sheet["group"] != "blank"] or [sample.name for sample in samples]
-    areas = pl.DataFrame([lipids[name].alias(str(place)) for place, name in enumerate(real)]).mean_horizontal()
+    real = [sample.name for sample in samples if sample.sheet["group"] != "blank"] or [
+        sample.name for sample in samples
+    ]
+    areas = pl.DataFrame(
+        [lipids[name].alias(str(place)) for place, name in enumerate(real)]
+    ).mean_horizontal()
     rows = lipids[:, : lipids.columns.index("rt_min") + 1].with_columns(area=areas).to_dicts()
-    points = [_point(row["name"], row["species"], row["adduct"], row["mz"], row["rt_min"], row["area"], row["evidence"], classes) for row in rows]
-    rejected = features.filter(pl.col("fate") == Fate.RETENTION_OUTLIER.value).select("candidate", "adduct", "mz", "observed_rt")
-    outliers = [_point(name, name, adduct, mz, rt, 0, "", classes) for name, adduct, mz, rt in rejected.iter_rows()]
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    points = [
+        _point(
+            row["name"],
+            row["species"],
+            row["adduct"],
+            row["mz"],
+            row["rt_min"],
+            row["area"],
+            row["evidence"],
+            classes,
+        )
+        for row in rows
+    ]
+    rejected = features.filter(pl.col("fate") == Fate.RETENTION_OUTLIER.value).select(
+        "candidate", "adduct", "mz", "observed_rt"
+    )
+    outliers = [
+        _point(name, name, adduct, mz, rt, 0, "", classes) for name, adduct, mz, rt in rejected.iter_rows()
+    ]
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["count"] = "{:,}".format
-    template = environment.from_string((resources.files(__package__) / "study.html").read_text(encoding="utf-8"))
+    template = environment.from_string(
+        (resources.files(__package__) / "study.html").read_text(encoding="utf-8")
+    )
     return template.render(
         manifest=manifest,
         samples=samples,
@@ -58,20 +82,47 @@ def study_report(manifest: Manifest, lipids: pl.DataFrame, features: pl.DataFram
         steps=_steps(features),
         ions=len(features),
         named_ions=int(features["fate"].is_in([Fate.NAMED_BY_MSMS.value, Fate.NAMED_BY_MS1.value]).sum()),
-        totals={name: sum(getattr(c.measured, name) for s in samples for c in s.channels) for name in ("peaks", "features", "spectra", "spectra_without_peak")},
+        totals={
+            name: sum(getattr(c.measured, name) for s in samples for c in s.channels)
+            for name in ("peaks", "features", "spectra", "spectra_without_peak")
+        },
     )
 
 
-def _point(name: str, species: str, adduct: str, mz: float, rt: float, area: float | None, evidence: str, classes: ClassBook) -> Point:
+def _point(
+    name: str,
+    species: str,
+    adduct: str,
+    mz: float,
+    rt: float,
+    area: float | None,
+    evidence: str,
+    classes: ClassBook,
+) -> Point:
     lipid = read_name(species, classes.classes.values())
-    return Point(name, lipid, mz, rt, (mz / Adduct.parse(adduct).mz(lipid.formula.mass) - 1) * 1e6, area or 0.0, evidence == "ms1")
+    return Point(
+        name,
+        lipid,
+        mz,
+        rt,
+        (mz / Adduct.parse(adduct).mz(lipid.formula.mass) - 1) * 1e6,
+        area or 0.0,
+        evidence == "ms1",
+    )
 
 
 def _class_counts(rows: list[dict[str, Any]], points: list[Point]) -> list[dict[str, Any]]:
-    titles = {row["lipid_class"]: point.species.lipid_class.title for row, point in zip(rows, points, strict=True)}
+    titles = {
+        row["lipid_class"]: point.species.lipid_class.title for row, point in zip(rows, points, strict=True)
+    }
     by_evidence = Counter((row["lipid_class"], row["evidence"]) for row in rows)
     return [
-        {"name": name, "title": titles[name], "total": total, "parts": {rung: by_evidence[name, rung] for rung in _EVIDENCE}}
+        {
+            "name": name,
+            "title": titles[name],
+            "total": total,
+            "parts": {rung: by_evidence[name, rung] for rung in _EVIDENCE},
+        }
         for name, total in Counter(row["lipid_class"] for row in rows).most_common()
     ]
 

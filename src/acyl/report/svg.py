@@ -19,7 +19,9 @@ def ticks(low: float, high: float, wanted: int) -> list[float]:
     rough = (high - low) / wanted
     power = 10 ** math.floor(math.log10(rough))
     step = power * next(factor for factor in (1, 2, 5, 10) if factor * power >= rough)
-    return [round(count * step, 10) + 0.0 for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return [
+        round(count * step, 10) + 0.0 for count in range(math.ceil(low / step), math.floor(high / step) + 1)
+    ]
 
 
 def padded(values: Sequence[float], least_span: float) -> tuple[float, float]:
@@ -38,9 +40,15 @@ class Chart:
     height: int = 380
     _marks: list[Markup] = field(default_factory=list)
 
-    def dot(self, x: float, y: float, colour: str, label: str, radius: float = 3.5, hollow: bool = False) -> None:
-        mark = Markup('<circle cx="{:.1f}" cy="{:.1f}" r="{:.1f}" stroke="{}" fill="{}"><title>{}</title></circle>')
-        self._marks.append(mark.format(self._x(x), self._y(y), radius, colour, "#fff" if hollow else colour, label))
+    def dot(
+        self, x: float, y: float, colour: str, label: str, radius: float = 3.5, hollow: bool = False
+    ) -> None:
+        mark = Markup(
+            '<circle cx="{:.1f}" cy="{:.1f}" r="{:.1f}" stroke="{}" fill="{}"><title>{}</title></circle>'
+        )
+        self._marks.append(
+            mark.format(self._x(x), self._y(y), radius, colour, "#fff" if hollow else colour, label)
+        )
 
     def cross(self, x: float, y: float, label: str) -> None:
         mark = Markup('<path class="cross" d="M{:.1f} {:.1f}m-4 -4l8 8m0 -8l-8 8"><title>{}</title></path>')
@@ -48,20 +56,39 @@ class Chart:
 
     def line(self, points: Sequence[tuple[float, float]], colour: str, label: str = "") -> None:
         path = " ".join(f"{self._x(x):.1f},{self._y(y):.1f}" for x, y in points)
-        self._marks.append(Markup('<polyline points="{}" stroke="{}"><title>{}</title></polyline>').format(path, colour, label))
+        self._marks.append(
+            Markup('<polyline points="{}" stroke="{}"><title>{}</title></polyline>').format(
+                path, colour, label
+            )
+        )
 
     def svg(self) -> Markup:
         right, bottom = self.width - _RIGHT, self.height - _BOTTOM
-        rule, text = Markup('<path class="grid" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>'), Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>')
+        rule, text = (
+            Markup('<path class="grid" d="M{:.1f} {:.1f}L{:.1f} {:.1f}"/>'),
+            Markup('<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>'),
+        )
         parts = []
         for tick in ticks(*self.x_range, max(self.width // 80, 5)):
-            parts += [rule.format(self._x(tick), _TOP, self._x(tick), bottom), text.format(self._x(tick), bottom + 15, "middle", f"{tick:g}")]
+            parts += [
+                rule.format(self._x(tick), _TOP, self._x(tick), bottom),
+                text.format(self._x(tick), bottom + 15, "middle", f"{tick:g}"),
+            ]
         for tick in ticks(*self.y_range, max(self.height // 50, 5)):
-            parts += [rule.format(_LEFT, self._y(tick), right, self._y(tick)), text.format(_LEFT - 6, self._y(tick) + 4, "end", f"{tick:g}")]
+            parts += [
+                rule.format(_LEFT, self._y(tick), right, self._y(tick)),
+                text.format(_LEFT - 6, self._y(tick) + 4, "end", f"{tick:g}"),
+            ]
         parts.append(text.format((_LEFT + right) / 2, self.height - 5, "middle", self.x_title))
-        parts.append(Markup('<g transform="rotate(-90)">{}</g>').format(text.format(-(_TOP + bottom) / 2, 12, "middle", self.y_title)))
+        parts.append(
+            Markup('<g transform="rotate(-90)">{}</g>').format(
+                text.format(-(_TOP + bottom) / 2, 12, "middle", self.y_title)
+            )
+        )
         frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{} against {}">{}</svg>')
-        return frame.format(self.width, self.height, self.y_title, self.x_title, Markup().join(parts + self._marks))
+        return frame.format(
+            self.width, self.height, self.y_title, self.x_title, Markup().join(parts + self._marks)
+        )
 
     def _x(self, x: float) -> float:
         low, high = self.x_range

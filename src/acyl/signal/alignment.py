@@ -37,12 +37,16 @@ def pairs_within(sorted_mz: Floats, targets: Floats, ppm: float) -> tuple[Ints, 
     reach = np.maximum(targets, 250) * ppm * 1e-6
     starts, ends = np.searchsorted(sorted_mz, targets - reach), np.searchsorted(sorted_mz, targets + reach)
     sizes = ends - starts
-    return np.repeat(np.arange(len(targets)), sizes), np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+    return np.repeat(np.arange(len(targets)), sizes), np.repeat(
+        starts - np.cumsum(sizes) + sizes, sizes
+    ) + np.arange(sizes.sum())
 
 
 def fit_warp(features: Records, reference: Records, ppm: float, peak_width: float) -> Warp:
-    """Anchors are strong features with exactly one partner; each pass looks nearer to the last one's curve."""
-    features, reference = (f[np.argsort(-f["height"], kind="stable")[:_STRONGEST]] for f in (features, reference))
+    """Anchors are strong features with exactly one partner; each pass looks nearer to the curve so far."""
+    features, reference = (
+        f[np.argsort(-f["height"], kind="stable")[:_STRONGEST]] for f in (features, reference)
+    )
     reference = reference[np.argsort(reference["mz"], kind="stable")]
     here, there = pairs_within(reference["mz"], features["mz"], ppm)
     if len(here) < _LEAST_ANCHORS:
@@ -57,13 +61,18 @@ def fit_warp(features: Records, reference: Records, ppm: float, peak_width: floa
         knots = _median_curve(times[unique], shifts[unique])
         scatter = 1.48 * float(np.median(np.abs(shifts[unique] - np.interp(times[unique], *knots))))
         offset = float(np.median(features["mz"][here[unique]] / reference["mz"][there[unique]] - 1)) * 1e6
-        warp, window = Warp(*knots, int(unique.sum()), scatter, offset), min(window, max(6 * scatter, 2 * peak_width))
+        warp, window = (
+            Warp(*knots, int(unique.sum()), scatter, offset),
+            min(window, max(6 * scatter, 2 * peak_width)),
+        )
     # Chance pairs scatter over the whole window: then the runs have nothing in common to align by.
     return warp if warp.scatter < 2 * peak_width else NO_WARP
 
 
 def _median_curve(times: Floats, shifts: Floats) -> tuple[Floats, Floats]:
-    bins = np.array_split(np.argsort(times, kind="stable"), int(np.clip(len(times) // _ANCHORS_PER_KNOT, 1, _MOST_KNOTS)))
+    bins = np.array_split(
+        np.argsort(times, kind="stable"), int(np.clip(len(times) // _ANCHORS_PER_KNOT, 1, _MOST_KNOTS))
+    )
     knots, values = (np.array([np.median(column[members]) for members in bins]) for column in (times, shifts))
     knots += 1e-9 * np.arange(len(knots))
     return knots, np.maximum.accumulate(knots + values - 0.1 * knots) - 0.9 * knots

@@ -33,8 +33,16 @@ def fit_calibration(measured: Floats, rt: Floats, exact: Floats) -> Calibration:
     errors = (measured / exact - 1) * 1e6
     if len(measured) < _IONS_FOR_TRENDS:
         return Calibration(float(np.median(errors)), ions=len(errors))
-    mz_range, rt_range = ((float(low), float(high)) for low, high in np.quantile([measured, rt], [0.02, 0.98], axis=1).T)
-    design = np.column_stack([np.ones(len(rt)), measured.clip(*mz_range) - sum(mz_range) / 2, rt.clip(*rt_range) - sum(rt_range) / 2])
+    mz_range, rt_range = (
+        (float(low), float(high)) for low, high in np.quantile([measured, rt], [0.02, 0.98], axis=1).T
+    )
+    design = np.column_stack(
+        [
+            np.ones(len(rt)),
+            measured.clip(*mz_range) - sum(mz_range) / 2,
+            rt.clip(*rt_range) - sum(rt_range) / 2,
+        ]
+    )
     ppm, per_mz, per_minute = _robust_fit(design, errors).tolist()
     return Calibration(ppm, per_mz, per_minute, mz_range, rt_range, len(errors))
 
@@ -45,6 +53,8 @@ def _robust_fit(design: Floats, values: Floats) -> Floats:
     coefficients = np.zeros(design.shape[1])
     for _ in range(12):
         weights = 1 / np.hypot(1, residuals / (2.5 * np.median(np.abs(residuals)) + 1e-9))
-        coefficients = np.linalg.lstsq(design * weights[:, None], values * weights, rcond=None)[0].astype(np.float64)
+        coefficients = np.linalg.lstsq(design * weights[:, None], values * weights, rcond=None)[0].astype(
+            np.float64
+        )
         residuals = values - design @ coefficients
     return coefficients

@@ -50,7 +50,9 @@ class Detection:
     isotope_of: Ints  # the feature whose isotope gave most to the point
 
 
-def detect_features(surveys: Scans, ppm: float | None = None, scans_per_peak: float | None = None) -> Detection:
+def detect_features(
+    surveys: Scans, ppm: float | None = None, scans_per_peak: float | None = None
+) -> Detection:
     traces = build_traces(surveys, ppm)
     shape = estimate_shape(surveys, traces)
     if scans_per_peak:
@@ -71,7 +73,11 @@ def _own_apex(intensity: Floats, own: Floats, points: Ints, height: float) -> tu
     """Where the peak's own signal is highest, over three scans; -1 if it is nowhere more than isotopes."""
     apex, top, stretch, longest = -1, 0.0, 0, 0
     for place in range(len(points)):
-        before, here, after = points[max(place - 1, 0)], points[place], points[min(place + 1, len(points) - 1)]
+        before, here, after = (
+            points[max(place - 1, 0)],
+            points[place],
+            points[min(place + 1, len(points) - 1)],
+        )
         level = (own[before] + 2 * own[here] + own[after]) / 4
         raw = (intensity[before] + 2 * intensity[here] + intensity[after]) / 4
         stretch = stretch + 1 if level > _OWN_SHARE * raw and level > 0.08 * height else 0
@@ -126,13 +132,20 @@ def _deisotope(
                 # Points that are mostly another ion's isotope say little about this one's m/z.
                 trust, shift = own[point] ** 3 / intensity[point] ** 2, moments[point] / own[point] - peak.mz
                 weight, moment, squares = weight + trust, moment + trust * shift, squares + trust * shift**2
-                upper, time = upper + max(own[point] - 0.6 * top, 0.0), time + max(own[point] - 0.6 * top, 0.0) * rt[scans[place]]
+                upper, time = (
+                    upper + max(own[point] - 0.6 * top, 0.0),
+                    time + max(own[point] - 0.6 * top, 0.0) * rt[scans[place]],
+                )
         if weight == 0 or upper == 0 or feature.area <= 0:
             feature.area = feature.overlap = 0.0
             for point in points:
                 feature_of[point] = -1
             continue
-        feature.mz, feature.rt, feature.overlap = peak.mz + moment / weight, time / upper, feature.overlap / raw
+        feature.mz, feature.rt, feature.overlap = (
+            peak.mz + moment / weight,
+            time / upper,
+            feature.overlap / raw,
+        )
         scatter = math.sqrt(max(squares / weight - (moment / weight) ** 2, 0.0) / max(weight / top, 1.0))
         feature.mz_error = math.hypot(scatter, 0.003 * feature.overlap)
         feature.start, feature.end, feature.height = rt[scans[0]], rt[scans[-1]], top - peak.baseline
@@ -140,7 +153,11 @@ def _deisotope(
         reach = reach_at(feature.mz, ppm)
         wide = max(reach, reach_at(feature.mz, _UNRESOLVED_PPM))
         usual = _PER_CARBON * feature.mz / _USUAL_MASS_PER_CARBON
-        ratio = _isotope_ratio(mz, offsets, own, points, scans, top, feature.mz + C13_SHIFT / 2, reach) if reach < 0.1 else 0.0
+        ratio = (
+            _isotope_ratio(mz, offsets, own, points, scans, top, feature.mz + C13_SHIFT / 2, reach)
+            if reach < 0.1
+            else 0.0
+        )
         charge = 2 if 0.45 < ratio / (2 * usual) < 1.4 else 1
         if charge == 1:
             ratio = _isotope_ratio(mz, offsets, own, points, scans, top, feature.mz + C13_SHIFT, wide)

@@ -41,12 +41,16 @@ class Groups:
         return self.member_runs[span], self.members[span]
 
 
-def group_features(features: Sequence[Records], warps: Sequence[Warp], ppm: float, peak_width: float) -> Groups:
+def group_features(
+    features: Sequence[Records], warps: Sequence[Warp], ppm: float, peak_width: float
+) -> Groups:
     """The tallest feature founds a group and takes the nearest one of every other run; then the next does."""
     joined = np.concatenate(features, dtype=features[0].dtype)
     run = np.repeat(np.arange(len(features)), [len(part) for part in features])
     times = {
-        name: np.concatenate([warp.to_reference(part[name]) for part, warp in zip(features, warps, strict=True)])
+        name: np.concatenate(
+            [warp.to_reference(part[name]) for part, warp in zip(features, warps, strict=True)]
+        )
         for name in ("rt", "start", "end")
     }
     scatter = float(np.median([warp.scatter for warp in warps]))
@@ -54,7 +58,13 @@ def group_features(features: Sequence[Records], warps: Sequence[Warp], ppm: floa
     order = np.argsort(joined["mz"], kind="stable")
     founder = np.empty(len(joined), np.int64)
     founder[order] = _claim(
-        joined["mz"][order], times["rt"][order], run[order], np.argsort(-joined["height"][order], kind="stable"), len(features), ppm, window
+        joined["mz"][order],
+        times["rt"][order],
+        run[order],
+        np.argsort(-joined["height"][order], kind="stable"),
+        len(features),
+        ppm,
+        window,
     )
     records = _summarise(joined, times, founder)
     by_mz = np.argsort(records["mz"], kind="stable")
@@ -63,7 +73,8 @@ def group_features(features: Sequence[Records], warps: Sequence[Warp], ppm: floa
     kept = host == np.arange(len(records))
     records, merged = records[kept], (np.cumsum(kept) - 1)[host[group]]
     _set_fences(records, ppm)
-    # A run's member is the feature that founded or joined the group, else the tallest that was merged into it.
+    # A run's member is the feature that founded or joined the group, else the tallest that was merged into
+    # it.
     ranked = np.lexsort((-joined["height"], ~kept[group], run, merged))
     chosen = ranked[np.unique(merged[ranked] * len(features) + run[ranked], return_index=True)[1]]
     offsets = np.searchsorted(merged[chosen], np.arange(len(records) + 1))
@@ -106,10 +117,14 @@ def _medians(values: Floats, group: Ints) -> Floats:
 def _summarise(features: Records, times: dict[str, Floats], group: Ints) -> Records:
     records = np.zeros(group.max(initial=-1) + 1, GROUP)
     if len(records):
-        for name, values in (times | {name: features[name] for name in ("mz", "height", "m1_ratio", "overlap")}).items():
+        for name, values in (
+            times | {name: features[name] for name in ("mz", "height", "m1_ratio", "overlap")}
+        ).items():
             records[name] = _medians(values, group)
         records["observed_rt"], records["runs"] = _medians(features["rt"], group), np.bincount(group)
-        records["charge"] = np.nan_to_num(_medians(np.where(features["charge"] > 0, features["charge"], np.nan), group))
+        records["charge"] = np.nan_to_num(
+            _medians(np.where(features["charge"] > 0, features["charge"], np.nan), group)
+        )
     return records
 
 
@@ -124,10 +139,14 @@ def _hosts(records: Records, ppm: float, peak_width: float, runs: int) -> Ints:
     apart = np.abs(rt[guest] - rt[host])
     within = (records["start"][host] < rt[guest]) & (rt[guest] < records["end"][host])
     covered = apart < np.where(within, 2.5, 1.2) * peak_width
-    inside = (rank[host] > rank[guest]) & ((covered & (2 * records["runs"][guest] <= runs)) | (apart < 0.5 * peak_width))
+    inside = (rank[host] > rank[guest]) & (
+        (covered & (2 * records["runs"][guest] <= runs)) | (apart < 0.5 * peak_width)
+    )
     hosts = np.arange(len(records))
     nearest_last = np.argsort(-apart[inside], kind="stable")
-    for one, other in zip(guest[inside][nearest_last].tolist(), host[inside][nearest_last].tolist(), strict=True):
+    for one, other in zip(
+        guest[inside][nearest_last].tolist(), host[inside][nearest_last].tolist(), strict=True
+    ):
         hosts[one] = other
     while (hosts[hosts] != hosts).any():
         hosts = hosts[hosts]
@@ -140,7 +159,17 @@ def _set_fences(records: Records, ppm: float) -> None:
     in_order = records["rt"][early] < records["rt"][late]
     early, late = early[in_order], late[in_order]
     gap = records["rt"][late] - records["rt"][early]
-    fence = ((records["end"][early] + records["start"][late]) / 2).clip(records["rt"][early] + gap / 4, records["rt"][late] - gap / 4)
+    fence = ((records["end"][early] + records["start"][late]) / 2).clip(
+        records["rt"][early] + gap / 4, records["rt"][late] - gap / 4
+    )
     # Where bounds do not meet, each keeps all of its own.
-    np.minimum.at(records["right_fence"], early, np.where(records["end"][early] < records["start"][late], records["start"][late], fence))
-    np.maximum.at(records["left_fence"], late, np.where(records["end"][early] < records["start"][late], records["end"][early], fence))
+    np.minimum.at(
+        records["right_fence"],
+        early,
+        np.where(records["end"][early] < records["start"][late], records["start"][late], fence),
+    )
+    np.maximum.at(
+        records["left_fence"],
+        late,
+        np.where(records["end"][early] < records["start"][late], records["end"][early], fence),
+    )

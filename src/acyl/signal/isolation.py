@@ -22,16 +22,34 @@ def isolated_ions(surveys: Scans, detection: Detection, spectra: Scans) -> Recor
     high = np.where(stated, spectra.isolation_high, spectra.precursor_mz + _USUAL_HALF_WINDOW)
     position = np.interp(np.nan_to_num(spectra.rt), surveys.rt, np.arange(len(surveys)))
     ions = _isolated(
-        surveys.mz, surveys.intensity, surveys.offsets, detection.own_intensity, detection.feature_of, detection.isotope_of, low, high, position
+        surveys.mz,
+        surveys.intensity,
+        surveys.offsets,
+        detection.own_intensity,
+        detection.feature_of,
+        detection.isotope_of,
+        low,
+        high,
+        position,
     )
     ions = ions[(ions["purity"] >= _LEAST_PURITY) & np.isfinite(spectra.rt[ions["spectrum"]])]
     ions = ions[np.lexsort((-ions["purity"], ions["spectrum"]))]
-    return np.asarray(ions[np.arange(len(ions)) - np.searchsorted(ions["spectrum"], ions["spectrum"]) < _MOST_IONS])
+    return np.asarray(
+        ions[np.arange(len(ions)) - np.searchsorted(ions["spectrum"], ions["spectrum"]) < _MOST_IONS]
+    )
 
 
 @kernel
 def _isolated(
-    mz: Floats, intensity: Floats, offsets: Ints, own: Floats, feature_of: Ints, isotope_of: Ints, low: Floats, high: Floats, position: Floats
+    mz: Floats,
+    intensity: Floats,
+    offsets: Ints,
+    own: Floats,
+    feature_of: Ints,
+    isotope_of: Ints,
+    low: Floats,
+    high: Floats,
+    position: Floats,
 ) -> Records:
     room = 24
     ions, count = np.zeros(len(low) * room, ISOLATED), 0
@@ -39,7 +57,9 @@ def _isolated(
         first, total = count, 0.0
         for scan in range(int(position[spectrum]), min(int(position[spectrum]) + 2, len(offsets) - 1)):
             weight = 1 - abs(scan - position[spectrum])
-            for point in range(first_from(mz, offsets[scan], offsets[scan + 1], low[spectrum]), offsets[scan + 1]):
+            for point in range(
+                first_from(mz, offsets[scan], offsets[scan + 1], low[spectrum]), offsets[scan + 1]
+            ):
                 if mz[point] > high[spectrum]:
                     break
                 total += weight * intensity[point]
@@ -47,7 +67,9 @@ def _isolated(
                 for as_isotope in (False, True):
                     feature = isotope_of[point] if as_isotope else feature_of[point]
                     place = first
-                    while place < count and (ions[place].feature != feature or ions[place].as_isotope != as_isotope):
+                    while place < count and (
+                        ions[place].feature != feature or ions[place].as_isotope != as_isotope
+                    ):
                         place += 1
                     if feature >= 0 and place < first + room:
                         ion = ions[place]

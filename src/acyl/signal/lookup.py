@@ -1,11 +1,11 @@
 """Find an m/z in a spectrum, from inside a kernel."""
 
-from acyl.arrays import Floats
+from acyl.arrays import Floats, Floats32
 from acyl.jit import inlined
 
 
 @inlined
-def first_from(mz: Floats, start: int, end: int, target: float) -> int:
+def first_from(mz: Floats | Floats32, start: int, end: int, target: float) -> int:
     """The first point of `mz[start:end]` at or above `target`, or `end`."""
     while start < end:
         middle = (start + end) // 2
@@ -17,7 +17,7 @@ def first_from(mz: Floats, start: int, end: int, target: float) -> int:
 
 
 @inlined
-def nearest(mz: Floats, start: int, end: int, target: float, reach: float) -> int:
+def nearest(mz: Floats | Floats32, start: int, end: int, target: float, reach: float) -> int:
     """The point of `mz[start:end]` nearest to `target`, or -1 if none is within `reach`."""
     point = first_from(mz, start, end, target)
     if point > start and (point == end or target - mz[point - 1] < mz[point] - target):

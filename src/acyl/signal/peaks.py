@@ -33,7 +33,11 @@ class PeakShape:
 
 def estimate_shape(surveys: Scans, traces: Traces) -> PeakShape:
     """From the tallest traces that rise and fall within the run."""
-    floor = float(np.quantile(surveys.intensity[:: max(len(surveys.intensity) // 50_000, 1)], 0.1)) if len(surveys.mz) else 0.0
+    floor = (
+        float(np.quantile(surveys.intensity[:: max(len(surveys.intensity) // 50_000, 1)], 0.1))
+        if len(surveys.mz)
+        else 0.0
+    )
     if len(traces.offsets) < 2:
         return PeakShape(5.0, 0.1, floor, 0)
     intensity = surveys.intensity[traces.points]
@@ -70,13 +74,30 @@ def find_peaks(surveys: Scans, traces: Traces, shape: PeakShape) -> Records:
         traces.offsets,
         len(surveys),
         smoothing,
-        np.array([shape.scans_per_peak, shape.relative_noise, shape.noise_floor, np.linalg.norm(smoothing), curvature_gain]),
+        np.array(
+            [
+                shape.scans_per_peak,
+                shape.relative_noise,
+                shape.noise_floor,
+                np.linalg.norm(smoothing),
+                curvature_gain,
+            ]
+        ),
     )
 
 
 @kernel
-def _smooth(intensity: Floats, scans: Ints, start: int, end: int, run_length: int, weights: Floats, raw: Floats, smooth: Floats) -> None:
-    """Bridge gaps and smooth. Beyond a trace is nothing; beyond the run, the signal is taken to stay level."""
+def _smooth(
+    intensity: Floats,
+    scans: Ints,
+    start: int,
+    end: int,
+    run_length: int,
+    weights: Floats,
+    raw: Floats,
+    smooth: Floats,
+) -> None:
+    """Bridge gaps and smooth. Beyond a trace is nothing; beyond the run, the signal stays level."""
     raw[start:end] = 0.0
     for point in range(len(scans)):
         raw[scans[point]] = intensity[point]
@@ -121,7 +142,9 @@ def _cut_at_shoulders(smooth: Floats, start: int, end: int, shape: Floats, cuts:
     """Append the most hollow point between every two clearly arched stretches."""
     arch, hollow, deepest = -1, -1, 0.0
     for scan in range(start + 1, end - 1):
-        bend = (smooth[scan - 1] - 2 * smooth[scan] + smooth[scan + 1]) / (shape[4] * _noise(smooth[scan], shape))
+        bend = (smooth[scan - 1] - 2 * smooth[scan] + smooth[scan + 1]) / (
+            shape[4] * _noise(smooth[scan], shape)
+        )
         if bend < -_SHOULDER_CURVATURE:
             if arch >= 0 and deepest > _SHOULDER_DIP and scan - arch > 0.4 * shape[0]:
                 cuts[count] = hollow
@@ -136,7 +159,7 @@ def _cut_at_shoulders(smooth: Floats, start: int, end: int, shape: Floats, cuts:
 def _find_peaks(
     mz: Floats, intensity: Floats, scans: Ints, offsets: Ints, run_length: int, weights: Floats, shape: Floats
 ) -> Records:
-    """`shape` holds the width in scans, the relative noise, the floor, and how smoothing and curvature scale noise."""
+    """`shape`: width in scans, relative noise, floor, and the noise gains of smoothing and of curvature."""
     peaks = np.zeros(len(scans) // LEAST_POINTS + len(offsets), PEAK)
     raw, smooth = np.zeros(run_length), np.zeros(run_length)
     valleys, cuts = np.zeros(run_length + 1, np.int64), np.zeros(run_length + 2, np.int64)
@@ -181,6 +204,12 @@ def _find_peaks(
                 moment += intensity[point] * mz[point]
                 point += 1
             if point - peak.first >= least_points:
-                peak.last, peak.apex, peak.height, peak.baseline, peak.mz = point - 1, apex, height, baseline, moment / weight
+                peak.last, peak.apex, peak.height, peak.baseline, peak.mz = (
+                    point - 1,
+                    apex,
+                    height,
+                    baseline,
+                    moment / weight,
+                )
                 count += 1
     return peaks[:count]

@@ -63,7 +63,8 @@ class Scans:
         listed = list(scans)
         peaks = [_clean_peaks(scan) for scan in listed]
         per_scan: dict[str, Any] = {
-            name: np.array([getattr(scan, name) for scan in listed], dtype) for name, dtype in _PER_SCAN.items()
+            name: np.array([getattr(scan, name) for scan in listed], dtype)
+            for name, dtype in _PER_SCAN.items()
         }
         return Scans(
             np.concatenate([np.empty(0), *(mz for mz, _ in peaks)]),

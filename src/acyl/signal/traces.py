@@ -73,7 +73,9 @@ def _link(mz: Floats, intensity: Floats, offsets: Ints, ppm: float) -> tuple[Int
                 trace = current[place]
                 if trace.mz > mz[point] + reach:
                     break
-                cost = abs(trace.mz - mz[point]) / reach + 0.25 * abs(math.log(intensity[point] / trace.intensity))
+                cost = abs(trace.mz - mz[point]) / reach + 0.25 * abs(
+                    math.log(intensity[point] / trace.intensity)
+                )
                 cost += 0.2 * (scan - trace.last_scan) + (0.3 if trace.points == 1 else 0.0)
                 if cost < best_cost and (winner[place] < 0 or cost < costs[place]):
                     best, best_cost = place, cost
@@ -111,7 +113,7 @@ def _link(mz: Floats, intensity: Floats, offsets: Ints, ppm: float) -> tuple[Int
 
 @kernel
 def _restore_order(traces: Records, count: int) -> None:
-    """Insertion sort: only neighbours whose means have crossed are out of place. The last record is scratch."""
+    """Insertion sort, as only neighbours whose means crossed are misplaced. The last record is scratch."""
     for place in range(1, count):
         while place > 0 and traces[place - 1].mz > traces[place].mz:
             traces[-1] = traces[place]

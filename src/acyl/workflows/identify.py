@@ -11,16 +11,16 @@ import polars as pl
 from acyl.errors import InputError, InputNote
 from acyl.identify.bare_spectra import SpectraResult, SpectrumCall, identify_bare_spectra
 from acyl.identify.space import SearchSpace
+from acyl.io.atomic import check_outputs
 from acyl.io.lipid_columns import library_frame, lipid_frame
 from acyl.io.rule_files import read_rule_texts
 from acyl.io.settings import Settings
-from acyl.io.spectra import Library, read_spectra, write_library
+from acyl.io.spectra import Library, check_library_name, read_spectra, write_library
 from acyl.io.tables import write_table
-from acyl.lipids.shorthand import write_name
+from acyl.workflows.confident_spectra import as_library, is_confident, one_spectrum
 from acyl.workflows.search_inputs import POLARITIES, reference_spectra, search_options, search_space
 
 PathText = str | PathLike[str]
-EXPORTED_UP_TO = 0.01  # q-value
 
 
 def identify_spectra(
@@ -38,9 +38,8 @@ def identify_spectra(
     Guesses about the file are issued as `InputNote` warnings.
     """
     settings = settings or Settings()
-    for target in (out, export_library):
-        if target and any(source and Path(target).resolve() == Path(source).resolve() for source in (spectra, library)):
-            raise InputError("this is an input file; write the result to another", target)
+    check_outputs([out, export_library], [spectra, library])
+    check_library_name(export_library)
     space = search_space(read_rule_texts(Path(rules) if rules else None))
     result = search_file(Path(spectra), space, settings, Path(library) if library else None)
     listed = [entry for entry in result.calls if entry.call.q_value <= settings.fdr]
@@ -61,9 +60,13 @@ def search_file(path: Path, space: SearchSpace, settings: Settings, library: Pat
         scans = scans.select(scans.polarity != -wanted)
         scans = replace(scans, polarity=np.full(len(scans), wanted))
     if not ((scans.level == 2) & np.isfinite(scans.precursor_mz)).any():
-        raise InputError(f"the file has no MS/MS spectrum with a precursor m/z{' in that polarity' * bool(wanted)}", path)
+        raise InputError(
+            f"the file has no MS/MS spectrum with a precursor m/z{' in that polarity' * bool(wanted)}", path
+        )
     references = reference_spectra(library)
-    result = identify_bare_spectra(space, scans, search_options(settings), settings.fdr, settings.low_resolution, references)
+    result = identify_bare_spectra(
+        space, scans, search_options(settings), settings.fdr, settings.low_resolution, references
+    )
     for note in (*run.notes, *result.notes, *result.lesson.warnings):
         warnings.warn(note, InputNote, stacklevel=3)
     return result
@@ -82,17 +85,5 @@ def spectra_table(result: SpectraResult, listed: list[SpectrumCall], with_librar
 
 def _confident_library(result: SpectraResult, listed: list[SpectrumCall]) -> Library:
     mixed = {entry.spectrum for entry in listed if "co_isolated" in entry.call.flags}
-    sure = [e for e in listed if e.call.q_value <= EXPORTED_UP_TO and not e.call.flags and e.spectrum not in mixed]
-    scans = result.scans.select(np.array([entry.spectrum for entry in sure], np.int64))
-    calls = [entry.call for entry in sure]
-    exact = replace(
-        scans,
-        precursor_mz=np.array([round(call.exact_mz, 5) for call in calls]),
-        polarity=np.array([call.adduct.polarity for call in calls], np.int64),
-    )
-    return Library(
-        exact,
-        tuple(write_name(call.lipid if len(call.choices) < 2 else call.species) for call in calls),
-        tuple(call.adduct.name for call in calls),
-        tuple(str(call.species.formula) for call in calls),
-    )
+    sure = [entry for entry in listed if is_confident(entry.call) and entry.spectrum not in mixed]
+    return as_library([(one_spectrum(result.scans, entry.spectrum), entry.call) for entry in sure])

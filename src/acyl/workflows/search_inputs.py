@@ -20,7 +20,9 @@ def search_space(rule_texts: Mapping[str, str]) -> SearchSpace:
 
 
 def search_options(settings: Settings) -> SearchOptions:
-    precursor, fragment = (text and parse_tolerance(text) for text in (settings.precursor_tolerance, settings.fragment_tolerance))
+    precursor, fragment = (
+        text and parse_tolerance(text) for text in (settings.precursor_tolerance, settings.fragment_tolerance)
+    )
     return SearchOptions(precursor or None, fragment or None, settings.mobile_phase)
 
 

@@ -42,13 +42,17 @@ class StudyContext:
         ppm = min(self.precursors.window, self.groups.ppm) if self.precursors.in_ppm else self.groups.ppm
         target, group = pairs_within(self._mz, mz, ppm)
         rt = self.groups.records["rt"]
-        together = (np.abs(rt[group] - rt[owners[target]]) < widths * self.peak_width) & (group != owners[target])
+        together = (np.abs(rt[group] - rt[owners[target]]) < widths * self.peak_width) & (
+            group != owners[target]
+        )
         return target[together], group[together]
 
     def companion_mz(self, neutral_masses: Floats) -> Floats:
         """A row per mass, a column per companion adduct."""
         offsets = np.array([adduct.mz(0) for adduct in self.companions])
-        return np.asarray(np.outer(neutral_masses, [a.molecules / abs(a.charge) for a in self.companions]) + offsets)
+        return np.asarray(
+            np.outer(neutral_masses, [a.molecules / abs(a.charge) for a in self.companions]) + offsets
+        )
 
     def mass_log_odds(self, group: int, mz: float) -> float:
         """What it costs that the study's m/z, which is surer than any one run's, lies far from `mz`."""
@@ -69,11 +73,14 @@ class StudyContext:
         if measured <= 0:
             return -3.0 if visible > 8 else 0.0
         sigma = 0.12 + 1.2 / max(visible, 1.0) + 0.5 * float(record["overlap"])
-        return math.log(0.05 + 0.95 * math.exp(-0.5 * (math.log(measured / expected) / sigma) ** 2) * max(0.35 / sigma, 1.0))
+        return math.log(
+            0.05
+            + 0.95 * math.exp(-0.5 * (math.log(measured / expected) / sigma) ** 2) * max(0.35 / sigma, 1.0)
+        )
 
     def together(self, a: int, b: int) -> tuple[float, float | None, float]:
         """Over the runs that have both: how far apart their apexes are, in units of what co-elution allows;
-        the scatter of the log of their ratio (None with fewer than three runs); and the height of `b` over `a`."""
+        the scatter of their log ratio (None with under three runs); and the height of `b` over `a`."""
         (runs_a, members_a), (runs_b, members_b) = self.groups.members_of(a), self.groups.members_of(b)
         _, here, there = np.intersect1d(runs_a, runs_b, assume_unique=True, return_indices=True)
         if not len(here):

@@ -28,7 +28,14 @@ def fold_ions(context: StudyContext, calls: dict[int, Call], taken: Container[in
     Heavier molecules claim first, since fragments, and misread water losses, are lighter than their source.
     """
     heights = context.groups.records["height"]
-    order = sorted(calls, key=lambda g: (-round(calls[g].adduct.neutral_mass(calls[g].exact_mz), 3), -calls[g].odds.score, -heights[g]))
+    order = sorted(
+        calls,
+        key=lambda g: (
+            -round(calls[g].adduct.neutral_mass(calls[g].exact_mz), 3),
+            -calls[g].odds.score,
+            -heights[g],
+        ),
+    )
     claims = _claims(context, [(group, calls[group]) for group in order])
     folds: dict[int, Fold] = {}
     # Wrong names go first, so that they cannot take other ions with them; adducts go before fragments.
@@ -37,7 +44,9 @@ def fold_ions(context: StudyContext, calls: dict[int, Call], taken: Container[in
             if parent in folds and (adducts or calls[parent].species != calls[_root(folds, parent)].species):
                 continue
             for other, fold in claims.get(parent, ()):
-                due = fold.is_adduct == adducts and misnamed == (other in calls and calls[other].species != calls[parent].species)
+                due = fold.is_adduct == adducts and misnamed == (
+                    other in calls and calls[other].species != calls[parent].species
+                )
                 free = other not in folds and other not in taken and _root(folds, parent) != other
                 if due and free and _belongs(context, fold, other, calls):
                     folds[other] = fold
@@ -61,11 +70,17 @@ def _claims(context: StudyContext, called: Sequence[tuple[int, Call]]) -> dict[i
         mz += [adduct.mz(mass) for adduct in others]
         folds += [Fold(group, adduct.name, True) for adduct in others]
         single = space.single_chain(call.candidate)
-        readings = [(choice.candidate, choice.chains) for choice in call.choices] or [(call.candidate, () if single is None else (single,))]
+        readings = [(choice.candidate, choice.chains) for choice in call.choices] or [
+            (call.candidate, () if single is None else (single,))
+        ]
         for ion in (ion for reading in readings for ion in space.expected(*reading)):
             if ion.fragment.strength is not Strength.UNSPECIFIC and abs(ion.mz - call.exact_mz) > 0.5:
                 mz.append(ion.mz)
-                folds.append(Fold(group, ion.fragment.name + (f" {write_chain(ion.chain)}" if ion.chain else ""), False))
+                folds.append(
+                    Fold(
+                        group, ion.fragment.name + (f" {write_chain(ion.chain)}" if ion.chain else ""), False
+                    )
+                )
     targets, groups = context.near(np.array(mz), np.array([fold.parent for fold in folds], np.int64), 1.0)
     claims: dict[int, list[tuple[int, Fold]]] = {}
     for target, other in zip(targets.tolist(), groups.tolist(), strict=True):
@@ -77,11 +92,14 @@ def _belongs(context: StudyContext, fold: Fold, other: int, calls: dict[int, Cal
     apart, scatter, relative_height = context.together(fold.parent, other)
     own = calls.get(other)
     if own is None:
-        return apart <= (1.5 if scatter is not None and scatter < _STEADY_RATIO else 1) and (fold.is_adduct or relative_height < 3)
+        return apart <= (1.5 if scatter is not None and scatter < _STEADY_RATIO else 1) and (
+            fold.is_adduct or relative_height < 3
+        )
     if own.species == calls[fold.parent].species:
         return apart <= 2.5
     if not fold.is_adduct and own.adduct.change.mass < -2:
-        # Itself read as an in-source fragment. Several lipids may feed it, which moves its apex and its ratio.
+        # Itself read as an in-source fragment. Several lipids may feed it, which moves its apex and its
+        # ratio.
         return apart <= 4
     if apart > 1:
         return False

@@ -63,7 +63,9 @@ def identify_study(context: StudyContext, sightings: dict[int, list[Sighting]], 
         judge(context, verdicts, retention)
     folds = fold_ions(context, _likely(firsts))
 
-    standing = [v for v in verdicts if v.group not in folds and (not v.is_second or firsts[v.group].is_likely)]
+    standing = [
+        v for v in verdicts if v.group not in folds and (not v.is_second or firsts[v.group].is_likely)
+    ]
     called = [v for v in standing if v.call and v.best and not v.best.is_rejected]
     for verdict in called:
         _join_other_ions(context, verdict, firsts, folds)
@@ -98,9 +100,16 @@ def _likely(verdicts: dict[int, Verdict]) -> dict[int, Call]:
 
 def _fit(context: StudyContext, verdicts: dict[int, Verdict], folds: dict[int, Fold]) -> RetentionModel:
     records = context.groups.records
-    sure = {group: call for group, call in _likely(verdicts).items() if call.odds.score > _TRAINING_ODDS and group not in folds}
+    sure = {
+        group: call
+        for group, call in _likely(verdicts).items()
+        if call.odds.score > _TRAINING_ODDS and group not in folds
+    }
     span = float(np.ptp(np.quantile(records["rt"], [0.02, 0.98]))) if len(records) else 0.0
-    lipids = ((call.species, float(records["rt"][group]), float(records["height"][group])) for group, call in sure.items())
+    lipids = (
+        (call.species, float(records["rt"][group]), float(records["height"][group]))
+        for group, call in sure.items()
+    )
     return fit_retention(lipids, context.peak_width, span)
 
 
@@ -112,13 +121,17 @@ def _fate(verdict: Verdict | None) -> Fate:
     return Fate.RETENTION_OUTLIER if verdict.best.is_outlier and verdict.best.spectra > 0 else Fate.ABOVE_FDR
 
 
-def _join_other_ions(context: StudyContext, verdict: Verdict, verdicts: dict[int, Verdict], folds: dict[int, Fold]) -> None:
+def _join_other_ions(
+    context: StudyContext, verdict: Verdict, verdicts: dict[int, Verdict], folds: dict[int, Fold]
+) -> None:
     """Let the spectra of a lipid's other adducts add to its chains."""
     call, heights = verdict.call, context.groups.records["height"]
     if call is None or verdict.is_second:
         return
     spectra = [(call.choices, float(heights[verdict.group]))]
-    for group in (group for group, fold in folds.items() if fold.parent == verdict.group and group in verdicts):
+    for group in (
+        group for group, fold in folds.items() if fold.parent == verdict.group and group in verdicts
+    ):
         other = verdicts[group].call
         if other and other.choices and verdicts[group].is_likely and other.species == call.species:
             spectra.append((other.choices, float(heights[group])))
@@ -128,7 +141,9 @@ def _join_other_ions(context: StudyContext, verdict: Verdict, verdicts: dict[int
 
 def _study_lipid(verdict: Verdict) -> StudyLipid:
     assert verdict.call and verdict.best
-    matches = [seen.library_match for seen in verdict.sightings if seen.library_match and not verdict.is_second]
+    matches = [
+        seen.library_match for seen in verdict.sightings if seen.library_match and not verdict.is_second
+    ]
     best_match = max(matches, key=lambda match: match.similarity, default=None)
     return StudyLipid(verdict.call, verdict.group, verdict.group, verdict.best, library_match=best_match)
 
@@ -136,7 +151,11 @@ def _study_lipid(verdict: Verdict) -> StudyLipid:
 def _split_area(lipids: dict[tuple[int, bool], StudyLipid], second: Verdict, first: Verdict) -> None:
     """Share a peak between two lipids by the intensity of the fragments that each has for itself."""
     own = {(seen.run, seen.spectrum): reading.own_intensity for seen, reading in first.readings()}
-    both = [(seen.run, own[seen.run, seen.spectrum], r.own_intensity) for seen, r in second.readings() if (seen.run, seen.spectrum) in own]
+    both = [
+        (seen.run, own[seen.run, seen.spectrum], r.own_intensity)
+        for seen, r in second.readings()
+        if (seen.run, seen.spectrum) in own
+    ]
     major, minor = lipids.get((first.group, False)), lipids[second.group, True]
     if major is None or not both or major.call.species == minor.call.species:
         del lipids[second.group, True]
@@ -167,7 +186,10 @@ def _choose_main_ions(context: StudyContext, lipids: list[StudyLipid], folds: di
             if (candidate := space.as_adduct(lipid.call.candidate, adduct)) is not None:
                 tally[adduct] += space.rule(candidate).commonness * heights[group] / tallest
     for lipid in (lipid for lipid in lipids if lipid.area_share == 1):
-        call, ranking = lipid.call, [adduct for adduct, _ in votes[lipid.call.species.lipid_class.key].most_common()]
+        call, ranking = (
+            lipid.call,
+            [adduct for adduct, _ in votes[lipid.call.species.lipid_class.key].most_common()],
+        )
         for adduct in (adduct for adduct in ranking if adduct in ions[lipid.group]):
             if adduct == call.adduct:
                 break
@@ -175,7 +197,13 @@ def _choose_main_ions(context: StudyContext, lipids: list[StudyLipid], folds: di
                 old, lipid.group = lipid.group, ions[lipid.group][adduct]
                 del folds[lipid.group]
                 folds[old] = Fold(old, call.adduct.name, True)
-                folds.update({group: fold._replace(parent=lipid.group) for group, fold in folds.items() if fold.parent == old})
+                folds.update(
+                    {
+                        group: fold._replace(parent=lipid.group)
+                        for group, fold in folds.items()
+                        if fold.parent == old
+                    }
+                )
                 call.candidate = candidate
                 break
         call.flags += ["other_adduct"] * (call.adduct != ranking[0])
@@ -196,13 +224,21 @@ def _name_by_mass(
     # A spectrum as strong as those that named lipids would have shown this one: its silence is a no.
     strengths = [sightings[lipid.evidence_group][0].intensity for lipid in named]
     telling = float(np.quantile(strengths, 0.1)) if strengths else 0.0
-    free[[group for group, seen in sightings.items() if seen[0].intensity >= telling and seen[0].purity > 0.7]] = False
-    found, decoys = name_unfragmented(context, free, [lipid.call for lipid in named], retention)
+    free[
+        [group for group, seen in sightings.items() if seen[0].intensity >= telling and seen[0].purity > 0.7]
+    ] = False
+    found, decoys = name_unfragmented(
+        context, free, [(lipid.call, lipid.group) for lipid in named], retention
+    )
     likely = {group: call for group, (call, _) in found.items() if call.odds.score > 0}
     taken = {*folds, *(lipid.group for lipid in named)}
     more = fold_ions(context, likely, taken)
     found = {group: pair for group, pair in found.items() if group not in more}
     set_q_values([call for call, _ in found.values()], decoys, fdr)
-    lipids = [StudyLipid(call, group, group, hypothesis) for group, (call, hypothesis) in found.items() if call.q_value <= fdr]
+    lipids = [
+        StudyLipid(call, group, group, hypothesis)
+        for group, (call, hypothesis) in found.items()
+        if call.q_value <= fdr
+    ]
     passed = {lipid.group for lipid in lipids}
     return lipids, {group: fold for group, fold in more.items() if fold.parent in passed}

@@ -48,8 +48,12 @@ def gather_sightings(
     asking = [np.flatnonzero(~part["bystander"]) for part in queries]
     run = np.repeat(np.arange(len(queries)), [len(rows) for rows in asking])
     query = np.concatenate(asking)
-    group = np.concatenate([groups[part["feature"][rows]] for part, rows, groups in zip(queries, asking, group_of, strict=True)])
-    quality = np.concatenate([(part["intensity"] * part["purity"])[rows] for part, rows in zip(queries, asking, strict=True)])
+    group = np.concatenate(
+        [groups[part["feature"][rows]] for part, rows, groups in zip(queries, asking, group_of, strict=True)]
+    )
+    quality = np.concatenate(
+        [(part["intensity"] * part["purity"])[rows] for part, rows in zip(queries, asking, strict=True)]
+    )
     best = best_per_owner(group, quality, SPECTRA_PER_ION)
     ions = space.arrays.candidates["ion"]
     sightings: dict[int, list[Sighting]] = {}
@@ -58,12 +62,26 @@ def gather_sightings(
         chosen = best[run[best] == number]
         by_query = {}
         rows = queries[number][query[chosen]][["spectrum", "intensity", "purity"]].tolist()
-        for index, owner, (spectrum, intensity, purity) in zip(query[chosen].tolist(), group[chosen].tolist(), rows, strict=True):
+        for index, owner, (spectrum, intensity, purity) in zip(
+            query[chosen].tolist(), group[chosen].tolist(), rows, strict=True
+        ):
             by_query[index] = Sighting(number, spectrum, intensity, purity, matches.get(index))
             sightings.setdefault(owner, []).append(by_query[index])
         hits = found.hits[np.isin(found.hits["query"], query[chosen])]
-        names = ["query", "round", "decoy", "score", "candidate", "matched", "own_intensity", "first_combination", "combinations"]
-        for (index, round_, decoy, *reading, first, count), ion in zip(hits[names].tolist(), ions[hits["candidate"]].tolist(), strict=True):
+        names = [
+            "query",
+            "round",
+            "decoy",
+            "score",
+            "candidate",
+            "matched",
+            "own_intensity",
+            "first_combination",
+            "combinations",
+        ]
+        for (index, round_, decoy, *reading, first, count), ion in zip(
+            hits[names].tolist(), ions[hits["candidate"]].tolist(), strict=True
+        ):
             seen = by_query[index]
             readings = ((seen.first, seen.decoys), (seen.second, seen.second_decoys))[round_][decoy]
             readings[ion] = Reading._make((*reading, found.combinations[first : first + count].copy()))

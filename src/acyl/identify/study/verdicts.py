@@ -62,13 +62,20 @@ class Verdict:
 
     @property
     def is_likely(self) -> bool:
-        return self.call is not None and self.best is not None and self.call.odds.score > 0 and not self.best.is_rejected
+        return (
+            self.call is not None
+            and self.best is not None
+            and self.call.odds.score > 0
+            and not self.best.is_rejected
+        )
 
     def readings(self) -> list[tuple[Sighting, Reading]]:
         """The spectra that listed the best hypothesis, the one that supports it most first."""
         ion = self.best.ion if self.best else -1
         listed = [(seen, (seen.second if self.is_second else seen.first).get(ion)) for seen in self.sightings]
-        return sorted(((seen, reading) for seen, reading in listed if reading), key=lambda pair: -pair[1].score)
+        return sorted(
+            ((seen, reading) for seen, reading in listed if reading), key=lambda pair: -pair[1].score
+        )
 
 
 def form_verdicts(context: StudyContext, sightings: dict[int, list[Sighting]]) -> list[Verdict]:
@@ -79,7 +86,10 @@ def form_verdicts(context: StudyContext, sightings: dict[int, list[Sighting]]) -
         if not first and not decoys:
             continue
         led = [s for s in seen if first and next(iter(s.first), None) == first[0].ion]
-        second, second_decoys = _pool([s.second for s in led], False), _pool([s.second_decoys for s in led], True)[:1]
+        second, second_decoys = (
+            _pool([s.second for s in led], False),
+            _pool([s.second_decoys for s in led], True)[:1],
+        )
         for hypothesis in second + second_decoys:
             hypothesis.spectra += _background_log_odds(led, hypothesis)
         if second and second[0].spectra > 0:  # both are there, so they are no rivals
@@ -97,12 +107,19 @@ def judge(context: StudyContext, verdicts: Iterable[Verdict], retention: Retenti
     for verdict in verdicts:
         rt = float(times[verdict.group])
         for hypothesis in verdict.hypotheses:
-            prediction = retention and retention.predict(space.species(hypothesis.candidate))
+            prediction = retention.predict(space.species(hypothesis.candidate)) if retention else None
             hypothesis.prediction, hypothesis.retention, hypothesis.is_outlier = prediction, 0.0, False
             if retention and prediction:
-                # Two lipids of one formula rarely share a peak, so for the second a fitting time is a must, not a merit.
-                most, sigmas = (0.0, _SECOND_LIPID_SIGMAS) if verdict.is_second else (_RETENTION_LIMITS[1], OUTLIER_SIGMAS)
-                hypothesis.retention = min(max(retention.log_odds(prediction, rt), _RETENTION_LIMITS[0]), most)
+                # Two lipids of one formula rarely share a peak, so for the second a fitting time is a must,
+                # not a merit.
+                most, sigmas = (
+                    (0.0, _SECOND_LIPID_SIGMAS)
+                    if verdict.is_second
+                    else (_RETENTION_LIMITS[1], OUTLIER_SIGMAS)
+                )
+                hypothesis.retention = min(
+                    max(retention.log_odds(prediction, rt), _RETENTION_LIMITS[0]), most
+                )
                 hypothesis.is_outlier = abs(rt - prediction.rt) > sigmas * prediction.sigma
         ranked = sorted(verdict.hypotheses, key=lambda hypothesis: -hypothesis.score)
         targets = [hypothesis for hypothesis in ranked if not hypothesis.is_decoy]
@@ -114,9 +131,14 @@ def judge(context: StudyContext, verdicts: Iterable[Verdict], retention: Retenti
         best = verdict.best = targets[0]
         readings = verdict.readings()
         if best.ion not in verdict._choices:
-            spectra = ((read_choices(space, reading.combinations), reading.own_intensity + 1e-9) for _, reading in readings)
+            spectra = (
+                (read_choices(space, reading.combinations), reading.own_intensity + 1e-9)
+                for _, reading in readings
+            )
             verdict._choices[best.ion] = pool_choices(space, spectra)
-        call = verdict.call = make_call(space, [h.candidate for h in targets], weigh(scores), verdict._choices[best.ion])
+        call = verdict.call = make_call(
+            space, [h.candidate for h in targets], weigh(scores), verdict._choices[best.ion]
+        )
         call.flags += ["precursor_only"] * all(reading.matched == 0 for _, reading in readings)
         call.flags += ["co_isolated"] * all(seen.purity < 0.5 for seen, _ in readings)
         call.flags += ["isotope_mismatch"] * (best.isotopes < ISOTOPE_MISMATCH)
@@ -139,7 +161,7 @@ def _pool(readings: list[dict[int, Reading]], are_decoys: bool) -> list[Hypothes
 
 
 def _background_log_odds(sightings: list[Sighting], second: Hypothesis) -> float:
-    """A second lipid's fragments may be those of whatever else was isolated, unless they are too strong for that."""
+    """Unless they are strong, a second lipid's fragments may be those of whatever else was isolated."""
     shares = []
     for seen in sightings:
         if reading := (seen.second_decoys if second.is_decoy else seen.second).get(second.ion):
@@ -162,8 +184,13 @@ def _add_survey_evidence(context: StudyContext, verdicts: list[Verdict]) -> None
         found = [next(counts) for _ in verdict.hypotheses]
         for hypothesis, count in zip(verdict.hypotheses, found, strict=True):
             # Any compound has adducts: they tell which ion this is, hardly whether it is a lipid.
-            hypothesis.companions = _PER_COMPANION * (count - max(found)) + 0.5 * (count > 0 and not verdict.is_second)
+            hypothesis.companions = _PER_COMPANION * (count - max(found)) + 0.5 * (
+                count > 0 and not verdict.is_second
+            )
             hypothesis.is_orphan = count == 0 and context.space.rule(hypothesis.candidate).never_alone
-            exact = context.space.arrays.candidates["mz"][hypothesis.candidate] + DECOY_SHIFT * hypothesis.is_decoy
+            exact = (
+                context.space.arrays.candidates["mz"][hypothesis.candidate]
+                + DECOY_SHIFT * hypothesis.is_decoy
+            )
             hypothesis.mass = context.mass_log_odds(verdict.group, float(exact))
             hypothesis.isotopes = context.isotope_log_odds(verdict.group, hypothesis.candidate)

@@ -26,7 +26,9 @@ def explain(
     if not path.is_dir() or path.suffix.lower() in (".d", ".raw"):
         if lipid is None and spectrum is None:
             raise InputError("say which lipid, or which spectrum, to explain")
-        return explain_in_spectra(path, lipid, spectrum, Path(rules) if rules else None, settings or Settings())
+        return explain_in_spectra(
+            path, lipid, spectrum, Path(rules) if rules else None, settings or Settings()
+        )
     if lipid is None or spectrum is not None:
         raise InputError("for a results folder, give a lipid's name or a row's id, and no spectrum", path)
     return explain_in_results(path, lipid)

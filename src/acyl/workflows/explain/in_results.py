@@ -22,7 +22,13 @@ from acyl.workflows.search_inputs import search_space
 
 Cells = dict[str, Any]
 _MOST_PEAKS = 4
-_PART_WORDS = {"spectra": "spectra", "mass": "m/z over all runs", "isotopes": "isotopes", "companions": "other adducts", "retention": "retention"}
+_PART_WORDS = {
+    "spectra": "spectra",
+    "mass": "m/z over all runs",
+    "isotopes": "isotopes",
+    "companions": "other adducts",
+    "retention": "retention",
+}
 
 
 @dataclass(frozen=True)
@@ -38,17 +44,37 @@ class _Study:
 
     def inquiry(self, feature: Cells) -> Inquiry:
         sample = next(sample for sample in self.manifest.samples if sample.name == feature["sample"])
-        number, channel = next((n, c.measured) for n, c in enumerate(sample.channels) if c.measured.polarity == feature["polarity"])
-        model = SearchModel(channel.precursors, channel.accurate_fragments, channel.nominal_fragments, np.zeros(len(self.space.book.rules)))
+        number, channel = next(
+            (n, c.measured)
+            for n, c in enumerate(sample.channels)
+            if c.measured.polarity == feature["polarity"]
+        )
+        model = SearchModel(
+            channel.precursors,
+            channel.accurate_fragments,
+            channel.nominal_fragments,
+            np.zeros(len(self.space.book.rules)),
+        )
         query = np.zeros(1, QUERY)
-        query["spectrum"], query["mz"], query["purity"] = feature["spectrum"], feature["mz"], feature["purity"]
-        return Inquiry(self.space, StoredRun(self.folder / store.RUNS / str(sample.stored_as)).spectra(number), query, model)
+        query["spectrum"], query["mz"], query["purity"] = (
+            feature["spectrum"],
+            feature["mz"],
+            feature["purity"],
+        )
+        return Inquiry(
+            self.space,
+            StoredRun(self.folder / store.RUNS / str(sample.stored_as)).spectra(number),
+            query,
+            model,
+        )
 
 
 def explain_in_results(folder: Path, asked: str) -> Explanation:
     manifest = store.read_manifest(folder)
     lipids = store.Results(folder).lipids
-    study = _Study(folder, manifest, search_space(manifest.rule_files), lipids, store.read_part(folder, store.FEATURES))
+    study = _Study(
+        folder, manifest, search_space(manifest.rule_files), lipids, store.read_part(folder, store.FEATURES)
+    )
     if re.fullmatch(r"L\d+", asked.strip().upper()):
         rows = lipids.filter(pl.col("id") == asked.strip().upper()).to_dicts()
         if not rows:
@@ -63,71 +89,137 @@ def explain_in_results(folder: Path, asked: str) -> Explanation:
 
 
 def _row_lines(study: _Study, row: Cells, asked: Lipid | None) -> list[str]:
-    lines = [f"{row['id']}: {row['name']} {row['adduct']} at m/z {row['mz']:.4f} and {row['rt_min']:.2f} min; evidence {row['evidence']}, q-value {row['q_value']:g}."]
-    for column, words in (("other_chains", "Further chain combinations"), ("alternatives", "Not excluded"), ("other_ions", "Folded into it"), ("flags", "Flags")):
+    lines = [
+        f"{row['id']}: {row['name']} {row['adduct']} at m/z {row['mz']:.4f} and {row['rt_min']:.2f} "
+        f"min; evidence {row['evidence']}, q-value {row['q_value']:g}."
+    ]
+    for column, words in (
+        ("other_chains", "Further chain combinations"),
+        ("alternatives", "Not excluded"),
+        ("other_ions", "Folded into it"),
+        ("flags", "Flags"),
+    ):
         lines += [f"{words}: {row[column]}"] if row[column] else []
     features = study.features.filter((pl.col("id") == row["id"]) | (pl.col("mz").round(5) == row["mz"]))
     own = features.filter(pl.col("candidate") == row["species"])
-    feature = (own if len(own) else features).sort("score", descending=True, nulls_last=True).row(0, named=True)
-    lines += _verdict_lines(feature) if len(own) else ["It shares its peak with another lipid, and was named by the fragments that were left."]
+    feature = (
+        (own if len(own) else features).sort("score", descending=True, nulls_last=True).row(0, named=True)
+    )
+    lines += (
+        _verdict_lines(feature)
+        if len(own)
+        else ["It shares its peak with another lipid, and was named by the fragments that were left."]
+    )
     if row["evidence"] == "ms1":
-        return [*lines, "It has no usable MS/MS: the name rests on its mass, its isotopes and its place in the class's series."]
+        return [
+            *lines,
+            "It has no usable MS/MS: the name rests on its mass, its isotopes and its retention.",
+        ]
     if feature["sample"] is not None:
         inquiry, lipid = study.inquiry(feature), study.read(row["name"])
         lines.append(_spectrum_line(inquiry, feature))
-        for shown in dict.fromkeys([lipid, asked] if asked and asked.chains and asked.at(Level.CHAINS) != lipid.at(Level.CHAINS) else [lipid]):
-            ion = min(ions_of(study.space, shown), key=lambda ion: abs(study.space.arrays.candidates["mz"][ion[0]] - feature["mz"]))
-            lines += [f"The same spectrum as {write_name(shown)}:"] * (shown is not lipid) + inquiry.fragments(ion, shown)
+        for shown in dict.fromkeys(
+            [lipid, asked]
+            if asked and asked.chains and asked.at(Level.CHAINS) != lipid.at(Level.CHAINS)
+            else [lipid]
+        ):
+            ion = min(
+                ions_of(study.space, shown),
+                key=lambda ion: abs(study.space.arrays.candidates["mz"][ion[0]] - feature["mz"]),
+            )
+            lines += [f"The same spectrum as {write_name(shown)}:"] * (
+                shown is not lipid
+            ) + inquiry.fragments(ion, shown)
     return lines
 
 
 def _verdict_lines(feature: Cells) -> list[str]:
-    parts = ", ".join(f"{words} {feature[f'{part}_score']:+.1f}" for part, words in _PART_WORDS.items() if feature[f"{part}_score"])
-    lines = [f"Evidence for {feature['candidate']} {feature['adduct']}, in log odds: {parts}; against all rivals {feature['score']:.1f}."]
+    parts = ", ".join(
+        f"{words} {feature[f'{part}_score']:+.1f}"
+        for part, words in _PART_WORDS.items()
+        if feature[f"{part}_score"]
+    )
+    lines = [
+        f"Evidence for {feature['candidate']} {feature['adduct']}, in log odds: {parts}; "
+        f"against all rivals {feature['score']:.1f}."
+    ]
     if feature["runner_up"]:
         lines.append(f"The runner-up is {feature['runner_up']}, {feature['runner_up_gap']:.1f} behind.")
     if feature["predicted_rt"] is not None:
         expected = feature["predicted_rt"] + feature["observed_rt"] - feature["rt"]
-        lines.append(f"Its class's series expects it at {expected:.2f} +/- {feature['predicted_rt_sigma']:.2f} min.")
+        lines.append(
+            f"Its class's series expects it at {expected:.2f} +/- {feature['predicted_rt_sigma']:.2f} min."
+        )
     return lines
 
 
 def _spectrum_line(inquiry: Inquiry, feature: Cells) -> str:
     title = inquiry.scans.name[feature["spectrum"]]
-    return f"Best spectrum: '{title}' of {feature['sample']}; the ion was {feature['purity']:.0%} of what was isolated."
+    share = f"{feature['purity']:.0%} of what was isolated"
+    return f"Best spectrum: '{title}' of {feature['sample']}; the ion was {share}."
 
 
 def _miss_lines(study: _Study, lipid: Lipid) -> list[str]:
     lines = [f"{write_name(lipid)} is not in the table."]
-    channels = [channel.measured for sample in study.manifest.samples if not sample.failure for channel in sample.channels]
-    ions = [ion for ion in ions_of(study.space, lipid) if study.space.rule(ion[0]).adduct.polarity in {c.polarity for c in channels}]
+    channels = [
+        channel.measured
+        for sample in study.manifest.samples
+        if not sample.failure
+        for channel in sample.channels
+    ]
+    ions = [
+        ion
+        for ion in ions_of(study.space, lipid)
+        if study.space.rule(ion[0]).adduct.polarity in {c.polarity for c in channels}
+    ]
     if not ions:
         return [*lines, "Its class has no rule for the polarity of these runs."]
     for ion in ions:
         adduct, mz = study.space.rule(ion[0]).adduct, study.space.arrays.candidates["mz"][ion[0]]
-        errors = max((c.precursors for c in channels if c.polarity == adduct.polarity), key=lambda errors: errors.measured)
-        near = (pl.col("polarity") == adduct.polarity) & ((pl.col("mz") - mz).abs() <= errors.tolerance.width(mz))
+        errors = max(
+            (c.precursors for c in channels if c.polarity == adduct.polarity),
+            key=lambda errors: errors.measured,
+        )
+        near = (pl.col("polarity") == adduct.polarity) & (
+            (pl.col("mz") - mz).abs() <= errors.tolerance.width(mz)
+        )
         features = study.features.filter(near).sort("height", descending=True)
         if not len(features):
-            lines.append(f"{adduct}, m/z {mz:.4f}: no peak within {errors.tolerance}, other than isotopes of lighter ions.")
+            lines.append(
+                f"{adduct}, m/z {mz:.4f}: no peak within {errors.tolerance}, other "
+                "than isotopes of lighter ions."
+            )
         for feature in features.head(_MOST_PEAKS).iter_rows(named=True):
-            lines += ["", f"{adduct}, m/z {mz:.4f}: a peak at {feature['observed_rt']:.2f} min, height {feature['height']:.2g}, {_fate(study, feature)}."]
+            lines += [
+                "",
+                f"{adduct}, m/z {mz:.4f}: a peak at {feature['observed_rt']:.2f} min, "
+                f"height {feature['height']:.2g}, {_fate(study, feature)}.",
+            ]
             if feature["candidate"] == write_name(lipid.at(Level.SPECIES)):
                 lines += _verdict_lines(feature)
             if feature["sample"] is not None and feature["fate"] != Fate.FOLDED:
                 inquiry = study.inquiry(feature)
-                lines += [_spectrum_line(inquiry, feature), f"As {write_name(lipid)}: {inquiry.why_not(ion, lipid)}.", *inquiry.fragments(ion, lipid)]
+                lines += [
+                    _spectrum_line(inquiry, feature),
+                    f"As {write_name(lipid)}: {inquiry.why_not(ion, lipid)}.",
+                    *inquiry.fragments(ion, lipid),
+                ]
     return lines
 
 
 def _fate(study: _Study, feature: Cells) -> str:
     if feature["id"] is not None:
         name = study.lipids.filter(pl.col("id") == feature["id"])["name"].item()
-        return f"was folded into {feature['id']}, {name}, as {feature['ion']}" if feature["fate"] == Fate.FOLDED else f"is {feature['id']}, {name}"
+        return (
+            f"was folded into {feature['id']}, {name}, as {feature['ion']}"
+            if feature["fate"] == Fate.FOLDED
+            else f"is {feature['id']}, {name}"
+        )
+    name, q_value = feature["candidate"], feature["q_value"] or 1
     return {
         Fate.NOT_FRAGMENTED: "was never fragmented, and no retention series names it",
         Fate.NO_RULE_FITS: "was fragmented, but no rule fits",
-        Fate.ORPHAN: f"fits {feature['candidate']} {feature['adduct']}, which without another adduct is taken for an in-source fragment",
+        Fate.ORPHAN: f"fits {name} {feature['adduct']}, but with no other adduct is an in-source fragment",
         Fate.RETENTION_OUTLIER: f"fits {feature['candidate']}, but was rejected for its time",
-        Fate.ABOVE_FDR: f"fits {feature['candidate']} best, with a q-value of {feature['q_value'] or 1:.2g}, above {study.manifest.fdr:g}",
+        Fate.ABOVE_FDR: f"fits {name} best, with a q-value of {q_value:.2g}, above {study.manifest.fdr:g}",
     }[Fate(feature["fate"])]

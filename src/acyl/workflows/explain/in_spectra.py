@@ -19,33 +19,50 @@ from acyl.workflows.search_inputs import search_space
 _MOST_SPECTRA = 5
 
 
-def explain_in_spectra(path: Path, name: str | None, title: str | None, rules: Path | None, settings: Settings) -> Explanation:
+def explain_in_spectra(
+    path: Path, name: str | None, title: str | None, rules: Path | None, settings: Settings
+) -> Explanation:
     space = search_space(read_rule_texts(rules))
     lipid = None if name is None else read_name(name, space.book.classes.classes.values())
     if lipid and not len(space.candidates_of(lipid)):
         return not_searched(lipid)
     result = search_file(path, space, settings, None)
     listed = [entry for entry in result.calls if entry.call.q_value <= settings.fdr]
-    called = {entry.spectrum for entry in listed if lipid is None or entry.call.species == lipid.at(Level.SPECIES)}
+    called = {
+        entry.spectrum for entry in listed if lipid is None or entry.call.species == lipid.at(Level.SPECIES)
+    }
     if title is not None:
         spectra = [_find_spectrum(result, title, path)]
     else:
         assert lipid is not None
-        fitting = {s for ion in ions_of(space, lipid) for s in np.flatnonzero(_within_tolerance(space, result, ion[0])).tolist()}
+        fitting = {
+            s
+            for ion in ions_of(space, lipid)
+            for s in np.flatnonzero(_within_tolerance(space, result, ion[0])).tolist()
+        }
         spectra = sorted(fitting, key=lambda spectrum: (spectrum not in called, spectrum))
         if not spectra:
             tolerance = result.lesson.model.precursors.tolerance
-            return Explanation(False, f"No spectrum has a precursor within {tolerance} of {_ion_list(space, lipid)}.")
-    blocks = ["\n".join(_spectrum_lines(space, result, spectrum, lipid, settings.fdr)) for spectrum in spectra[:_MOST_SPECTRA]]
+            return Explanation(
+                False, f"No spectrum has a precursor within {tolerance} of {_ion_list(space, lipid)}."
+            )
+    blocks = [
+        "\n".join(_spectrum_lines(space, result, spectrum, lipid, settings.fdr))
+        for spectrum in spectra[:_MOST_SPECTRA]
+    ]
     if len(spectra) > _MOST_SPECTRA:
-        blocks.append(f"{len(spectra) - _MOST_SPECTRA} more spectra have its precursor; choose one with --spectrum.")
+        blocks.append(
+            f"{len(spectra) - _MOST_SPECTRA} more spectra have its precursor; choose one with --spectrum."
+        )
     return Explanation(spectra[0] in called, "\n\n".join(blocks))
 
 
 def _find_spectrum(result: SpectraResult, title: str, path: Path) -> int:
     names = result.scans.name.tolist()
     found = [place for place, name in enumerate(names) if name == title]
-    if found := found or [place for place, name in enumerate(names) if name.endswith((f" {title}", f"scan={title}"))]:
+    if found := found or [
+        place for place, name in enumerate(names) if name.endswith((f" {title}", f"scan={title}"))
+    ]:
         return found[0]
     nearest = difflib.get_close_matches(title, names[:20_000], n=1, cutoff=0)[0]
     raise InputError(f"there is no MS/MS spectrum '{title}'; the nearest is '{nearest}'", path)
@@ -55,15 +72,23 @@ def _within_tolerance(space: SearchSpace, result: SpectraResult, candidate: int)
     errors, queries = result.lesson.model.precursors, result.queries
     unit = errors.unit(queries["mz"])
     off = np.abs(queries["mz"] - errors.bias * unit - space.arrays.candidates["mz"][candidate])
-    return np.asarray((off <= errors.window * unit + 3 * queries["slack"]) & (result.scans.polarity != -space.rule(candidate).adduct.polarity))
+    return np.asarray(
+        (off <= errors.window * unit + 3 * queries["slack"])
+        & (result.scans.polarity != -space.rule(candidate).adduct.polarity)
+    )
 
 
 def _ion_list(space: SearchSpace, lipid: Lipid) -> str:
-    ions = (f"{space.rule(ion[0]).adduct} {space.arrays.candidates['mz'][ion[0]]:.4f}" for ion in ions_of(space, lipid))
+    ions = (
+        f"{space.rule(ion[0]).adduct} {space.arrays.candidates['mz'][ion[0]]:.4f}"
+        for ion in ions_of(space, lipid)
+    )
     return f"{write_name(lipid)} ({', '.join(ions)})"
 
 
-def _spectrum_lines(space: SearchSpace, result: SpectraResult, spectrum: int, lipid: Lipid | None, fdr: float) -> list[str]:
+def _spectrum_lines(
+    space: SearchSpace, result: SpectraResult, spectrum: int, lipid: Lipid | None, fdr: float
+) -> list[str]:
     inquiry = Inquiry(space, result.scans, result.queries[spectrum : spectrum + 1], result.lesson.model)
     precursor = float(result.queries["mz"][spectrum])
     lines = [f"Spectrum '{result.scans.name[spectrum]}', precursor m/z {precursor:.4f}"]
@@ -71,23 +96,47 @@ def _spectrum_lines(space: SearchSpace, result: SpectraResult, spectrum: int, li
     for call in calls if calls and calls[0].q_value <= fdr else calls[:1]:
         if call.q_value > fdr and call is not calls[0]:
             continue
-        standing = "Called" if call.q_value <= fdr else f"Not listed at a false discovery rate of {fdr:g}; the best candidate is"
+        standing = (
+            "Called"
+            if call.q_value <= fdr
+            else f"Not listed at a false discovery rate of {fdr:g}; the best candidate is"
+        )
         ppm = (precursor / call.exact_mz - 1) * 1e6
-        lines.append(f"{standing} {write_name(call.lipid)} {call.adduct}, {ppm:+.1f} ppm: evidence {call.evidence}, q-value {call.q_value:.2g}.")
-        lines += inquiry.fragments([call.choices[0].candidate if call.choices else call.candidate], call.lipid)
+        lines.append(
+            f"{standing} {write_name(call.lipid)} {call.adduct}, {ppm:+.1f} ppm: evidence "
+            f"{call.evidence}, q-value {call.q_value:.2g}."
+        )
+        lines += inquiry.fragments(
+            [call.choices[0].candidate if call.choices else call.candidate], call.lipid
+        )
         if len(call.choices) > 1:
-            shares = (f"{write_chains(space.lipid(c.candidate, c.chains))} ({c.share:.0%})" for c in call.choices)
+            shares = (
+                f"{write_chains(space.lipid(c.candidate, c.chains))} ({c.share:.0%})" for c in call.choices
+            )
             lines.append(f"  Chain combinations: {', '.join(shares)}")
     hits = result.found.hits[(result.found.hits["query"] == spectrum) & (result.found.hits["round"] == 0)]
-    lines.append("Scores, as log odds against no lipid:" if len(hits) else "No candidate at this precursor has the fragments that its rule needs.")
+    lines.append(
+        "Scores, as log odds against no lipid:"
+        if len(hits)
+        else "No candidate at this precursor has the fragments that its rule needs."
+    )
     for hit in hits:
-        name = "the best decoy" if hit["decoy"] else f"{write_name(space.species(int(hit['candidate'])))} {space.rule(int(hit['candidate'])).adduct}"
+        candidate = int(hit["candidate"])
+        target = f"{write_name(space.species(candidate))} {space.rule(candidate).adduct}"
+        name = "the best decoy" if hit["decoy"] else target
         lines.append(f"  {name}: {score_parts(hit)}")
-    if lipid is not None and not any(call.q_value <= fdr and call.lipid.at(lipid.level) == lipid for call in calls):
+    if lipid is not None and not any(
+        call.q_value <= fdr and call.lipid.at(lipid.level) == lipid for call in calls
+    ):
         ions = [ion for ion in ions_of(space, lipid) if _within_tolerance(space, result, ion[0])[spectrum]]
         if not ions:
-            lines.append(f"The precursor is not within {result.lesson.model.precursors.tolerance} of {_ion_list(space, lipid)}.")
+            lines.append(
+                "The precursor is not within "
+                f"{result.lesson.model.precursors.tolerance} of {_ion_list(space, lipid)}."
+            )
         for ion in ions:
-            lines.append(f"As {write_name(lipid)} {space.rule(ion[0]).adduct}: {inquiry.why_not(ion, lipid)}.")
+            lines.append(
+                f"As {write_name(lipid)} {space.rule(ion[0]).adduct}: {inquiry.why_not(ion, lipid)}."
+            )
             lines += inquiry.fragments(ion, lipid)
     return lines

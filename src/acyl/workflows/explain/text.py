@@ -46,7 +46,11 @@ class Inquiry:
             strength = ion.fragment.trap_strength if in_trap else ion.fragment.strength
             if observed is not None or strength <= Strength.MINOR:
                 name = ion.fragment.name + (f" of {write_chain(ion.chain)}" if ion.chain else "")
-                found = f"{observed:11.4f}{1000 * (observed - ion.mz):+7.1f}{100 * (relative or 0):9.1f} %" if observed else f"{'-':>11}"
+                found = (
+                    f"{observed:11.4f}{1000 * (observed - ion.mz):+7.1f}{100 * (relative or 0):9.1f} %"
+                    if observed
+                    else f"{'-':>11}"
+                )
                 lines.append(f"  {name:<46}{strength.name.lower():<10}{ion.mz:10.4f}{found}")
         return lines + self._unexplained(annotations)
 
@@ -59,31 +63,42 @@ class Inquiry:
         records = self.space.arrays.candidates
         bonuses = np.full(len(self.model.bonuses), EXCLUDED)
         bonuses[records["rule"][candidates]] = self.model.bonuses[records["rule"][candidates]]
-        alone = SearchModel(self.model.precursors, self.model.accurate_fragments, self.model.nominal_fragments, bonuses)
+        alone = SearchModel(
+            self.model.precursors, self.model.accurate_fragments, self.model.nominal_fragments, bonuses
+        )
         hits = search(self.space, self.scans, self.query, alone).hits
         hits = hits[np.isin(hits["candidate"], candidates) & ~hits["decoy"]]
         if not len(hits):
-            return "no combination of its chains has the fragments that its rule needs, or they explain too little"
+            return "no combination of its chains has the needed fragments, or they explain too little"
         return f"on this spectrum it scores {score_parts(hits[0])}"
 
     def _annotate(self, candidates: list[int], lipid: Lipid) -> list[tuple[int, list[Annotation]]]:
         spectrum = int(self.query["spectrum"][0])
         errors = self.model.fragments(bool(self.scans.low_resolution[spectrum]))
         slots = {candidate: chains_in_slots(self.space, candidate, lipid) for candidate in candidates}
-        tables = [(c, annotate(self.space, c, chains, *self.scans.peaks(spectrum), errors)) for c, chains in slots.items() if chains is not None]
+        tables = [
+            (c, annotate(self.space, c, chains, *self.scans.peaks(spectrum), errors))
+            for c, chains in slots.items()
+            if chains is not None
+        ]
         return sorted(tables, key=lambda table: -sum(a.relative_intensity or 0 for a in table[1]))
 
     def _unexplained(self, annotations: list[Annotation]) -> list[str]:
         mz, intensity = self.scans.peaks(int(self.query["spectrum"][0]))
-        other = ~np.isin(mz, [a.observed_mz or 0 for a in annotations]) & (np.abs(mz - self.query["mz"][0]) > 2.6)
+        other = ~np.isin(mz, [a.observed_mz or 0 for a in annotations]) & (
+            np.abs(mz - self.query["mz"][0]) > 2.6
+        )
         strongest = np.flatnonzero(other)[np.argsort(-intensity[other], kind="stable")[:_UNEXPLAINED_SHOWN]]
-        listed = ", ".join(f"{mz[peak]:.4f} ({100 * intensity[peak] / intensity.max():.0f} %)" for peak in strongest)
+        listed = ", ".join(
+            f"{mz[peak]:.4f} ({100 * intensity[peak] / intensity.max():.0f} %)" for peak in strongest
+        )
         return [f"  Strongest other peaks: {listed}"] if listed else []
 
 
 def score_parts(hit: Records) -> str:
     return (
-        f"{float(hit['score']):.1f} (how common it is {float(hit['prior']):+.1f}, precursor mass {float(hit['precursor']):+.1f}, "
+        f"{float(hit['score']):.1f} (how common it is {float(hit['prior']):+.1f}, precursor "
+        f"mass {float(hit['precursor']):+.1f}, "
         f"fragments {float(hit['fragments']):+.1f}, {float(hit['explained']):.0%} of the intensity explained)"
     )
 
@@ -99,5 +114,9 @@ def ions_of(space: SearchSpace, lipid: Lipid) -> list[list[int]]:
 
 
 def not_searched(lipid: Lipid) -> Explanation:
-    cause = "name a species, such as 'PC 34:1'" if lipid.total is None else "no subclass with a rule can make it from its chain pools"
+    cause = (
+        "name a species, such as 'PC 34:1'"
+        if lipid.total is None
+        else "no subclass with a rule can make it from its chain pools"
+    )
     return Explanation(False, f"{write_name(lipid)} was not searched for: {cause}.")

@@ -1,12 +1,13 @@
 """The work across runs, for one polarity: align, identify and integrate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from acyl.arrays import Records
 from acyl.errors import InputError
+from acyl.identify.calls import Call
 from acyl.identify.library import LibraryMatch
 from acyl.identify.search import Found
 from acyl.identify.space import SearchSpace
@@ -18,8 +19,12 @@ from acyl.io.run_store import StoredRun
 from acyl.quantify.integration import integrate, targets_in_run
 from acyl.signal.alignment import NO_WARP, Warp, fit_warp
 from acyl.signal.grouping import group_features
+from acyl.signal.scans import Scan
+from acyl.workflows.confident_spectra import is_confident, one_spectrum
 from acyl.workflows.pool import Workers
 from acyl.workflows.progress import Progress
+
+_PURE = 0.8
 
 
 @dataclass(frozen=True)
@@ -59,12 +64,20 @@ class _IntegrationTask:
 
 
 def analyse_polarity(
-    space: SearchSpace, polarity: int, members: Sequence[Member], fdr: float, workers: Workers, progress: Progress
+    space: SearchSpace,
+    polarity: int,
+    members: Sequence[Member],
+    fdr: float,
+    workers: Workers,
+    progress: Progress,
 ) -> PolarityResult:
     progress("Aligning and identifying", 0, 2)
-    real = [member.channel.measured for member in members if not member.is_blank] or [m.channel.measured for m in members]
+    real = [member.channel.measured for member in members if not member.is_blank] or [
+        m.channel.measured for m in members
+    ]
     ppm, width, scan_time, floor = (
-        float(np.median([getattr(channel, name) for channel in real])) for name in ("trace_ppm", "peak_width", "scan_time", "noise_floor")
+        float(np.median([getattr(channel, name) for channel in real]))
+        for name in ("trace_ppm", "peak_width", "scan_time", "noise_floor")
     )
     features = [member.stored.features(member.number) for member in members]
     warps = _align(members, features, ppm, width)
@@ -78,7 +91,9 @@ def analyse_polarity(
 
     precursors = max(real, key=lambda channel: channel.precursors.measured).precursors
     context = StudyContext(space, groups, polarity, len(real), width, scan_time, floor, precursors)
-    sightings = gather_sightings(space, [m.stored.queries(m.number) for m in members], groups.group_of, load_hits)
+    sightings = gather_sightings(
+        space, [m.stored.queries(m.number) for m in members], groups.group_of, load_hits
+    )
     identified = identify_study(context, sightings, fdr)
     progress("Aligning and identifying", 2, 2)
 
@@ -95,7 +110,29 @@ def analyse_polarity(
         integrals[run] = outcome
         progress("Integrating", len(integrals), len(tasks))
     all_targets = np.stack([task.targets for task in tasks], axis=1)
-    return PolarityResult(members, context, sightings, identified, all_targets, np.stack([integrals[r] for r in range(len(tasks))], axis=1))
+    return PolarityResult(
+        members,
+        context,
+        sightings,
+        identified,
+        all_targets,
+        np.stack([integrals[r] for r in range(len(tasks))], axis=1),
+    )
+
+
+def confident_spectra(result: PolarityResult) -> list[tuple[Scan, Call]]:
+    """The best pure spectrum of each confident lipid, as the adduct that was fragmented."""
+    wanted: dict[int, list[tuple[int, Call]]] = {}
+    for lipid in (lipid for lipid in result.identified.lipids if is_confident(lipid.call)):
+        readings = result.identified.verdicts[lipid.evidence_group].readings()
+        if pure := [seen for seen, _ in readings if seen.purity >= _PURE]:
+            call = replace(lipid.call, candidate=lipid.hypothesis.candidate)
+            wanted.setdefault(pure[0].run, []).append((pure[0].spectrum, call))
+    spectra = []
+    for run, chosen in sorted(wanted.items()):
+        scans = result.members[run].stored.spectra(result.members[run].number)
+        spectra += [(one_spectrum(scans, index), call) for index, call in chosen]
+    return spectra
 
 
 def _align(members: Sequence[Member], features: list[Records], ppm: float, width: float) -> list[Warp]:
@@ -103,13 +140,21 @@ def _align(members: Sequence[Member], features: list[Records], ppm: float, width
     take the reference's m/z scale, in place."""
 
     def fitness(run: int) -> tuple[bool, bool, int]:
-        return not members[run].is_blank, members[run].channel.measured.calibration.ions > 0, len(features[run])
+        return (
+            not members[run].is_blank,
+            members[run].channel.measured.calibration.ions > 0,
+            len(features[run]),
+        )
 
     reference = max(range(len(members)), key=fitness)
     warps = []
     for run, member in enumerate(members):
         uncalibrated = member.channel.measured.calibration.ions == 0
-        warp = NO_WARP if run == reference else fit_warp(features[run], features[reference], ppm * (1 + uncalibrated), width)
+        warp = (
+            NO_WARP
+            if run == reference
+            else fit_warp(features[run], features[reference], ppm * (1 + uncalibrated), width)
+        )
         offset = warp.ppm if uncalibrated else 0.0
         features[run]["mz"] /= 1 + offset * 1e-6
         member.channel.alignment = Alignment(

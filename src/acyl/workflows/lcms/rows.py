@@ -35,20 +35,35 @@ def final_rows(results: Sequence[PolarityResult]) -> list[Row]:
     by_polarity = [_rows(result) for result in results]
     samples = [[member.sample.name for member in result.members] for result in results]
     # Only where the same injections hold both polarities is one area as good as the other.
-    rows = _join(*by_polarity) if len(results) == 2 and samples[0] == samples[1] else [row for part in by_polarity for row in part]
+    rows = (
+        _join(*by_polarity)
+        if len(results) == 2 and samples[0] == samples[1]
+        else [row for part in by_polarity for row in part]
+    )
 
     def order(row: Row) -> tuple[str, str, str, int, int, int, float, float]:
         species = row.lipid.call.species
         assert species.total is not None
         total, kind = species.total, species.lipid_class
-        return kind.category, species.class_name, kind.key, total.oxygens, total.carbons, total.double_bonds, row.measured("rt"), row.measured("mz")
+        return (
+            kind.category,
+            species.class_name,
+            kind.key,
+            total.oxygens,
+            total.carbons,
+            total.double_bonds,
+            row.measured("rt"),
+            row.measured("mz"),
+        )
 
     return sorted(rows, key=order)
 
 
 def _rows(result: PolarityResult) -> list[Row]:
     lipids, members = result.identified.lipids, result.members
-    shares = [[lipid.run_area_shares.get(run, lipid.area_share) for run in range(len(members))] for lipid in lipids]
+    shares = [
+        [lipid.run_area_shares.get(run, lipid.area_share) for run in range(len(members))] for lipid in lipids
+    ]
     areas = result.integrals["area"] * np.array(shares).reshape(result.integrals.shape)
     first, last = np.array([member.channel.measured.rt_range for member in members]).T
     flags = {
@@ -76,7 +91,7 @@ def _join(first: list[Row], second: list[Row]) -> list[Row]:
     joined = []
     for row in first:
         others = by_species.get(row.lipid.call.species, [])
-        gaps = [abs(other.measured("rt") - row.measured("rt")) for other in others]
+        gaps = [abs(other.measured("observed_rt") - row.measured("observed_rt")) for other in others]
         if gaps and min(gaps) < 0.5 * row.source.context.peak_width + row.source.context.scan_time:
             pair = [row, others.pop(int(np.argmin(gaps)))]
             row, twin = sorted(pair, key=lambda r: -votes[r.lipid.call.species.lipid_class.key, id(r.source)])

@@ -63,20 +63,25 @@ def process_run(task: RunTask) -> None:
         channels.append(channel)
         arrays.append(stored)
         matches.append(search.library_matches)
-    description = RunDescription(instrument=run.instrument, notes=notes, warnings=warnings, channels=channels, library_matches=matches)
+    description = RunDescription(
+        instrument=run.instrument, notes=notes, warnings=warnings, channels=channels, library_matches=matches
+    )
     write_run(store, description, arrays)
 
 
 def _refuse_unsupported(run: Run) -> None:
     if run.has_mobility:
         raise InputError(
-            "ion mobility data is not supported, so nothing in this file was used; export it with the mobility dimension summed"
+            "ion mobility data is not supported, so nothing in this file was used; export it "
+            "with the mobility dimension summed"
             + (". It is also a DIA run, whose MS/MS spectra acyl cannot use" if run.is_dia else "")
         )
     if len(run.scans) == 0:
         raise InputError("the file holds only chromatograms; MRM runs are not supported, so it was not used")
     if not (run.scans.level == 1).any():
-        raise InputError("the file has no MS1 scans to find peaks in; `acyl identify` names lipids from its MS/MS spectra")
+        raise InputError(
+            "the file has no MS1 scans to find peaks in; `acyl identify` names lipids from its MS/MS spectra"
+        )
 
 
 def _by_polarity(scans: Scans, wanted: int, notes: list[str]) -> list[tuple[int, Scans]]:
@@ -96,7 +101,10 @@ def _by_polarity(scans: Scans, wanted: int, notes: list[str]) -> list[tuple[int,
         notes.append("The run switches polarity; each polarity was processed on its own.")
     if skipped := sum(count for sign, count in counts.items() if sign not in usable):
         notes.append(f"Survey scans of another polarity ({skipped}) were not used.")
-    return [(sign, scans if (scans.polarity == sign).all() else scans.select(scans.polarity == sign)) for sign in usable]
+    return [
+        (sign, scans if (scans.polarity == sign).all() else scans.select(scans.polarity == sign))
+        for sign in usable
+    ]
 
 
 def _surveys(scans: Scans) -> Scans:
@@ -104,7 +112,9 @@ def _surveys(scans: Scans) -> Scans:
     return scans.select(rows[np.unique(scans.rt[rows], return_index=True)[1]])
 
 
-def _process_channel(task: RunTask, polarity: int, surveys: Scans, spectra: Scans) -> tuple[Channel, ChannelArrays, RunSearch]:
+def _process_channel(
+    task: RunTask, polarity: int, surveys: Scans, spectra: Scans
+) -> tuple[Channel, ChannelArrays, RunSearch]:
     options = search_options(task.settings)
     scan_time = float(np.median(np.diff(surveys.rt)))
     width = task.settings.peak_width_seconds
@@ -113,7 +123,14 @@ def _process_channel(task: RunTask, polarity: int, surveys: Scans, spectra: Scan
     nominal = _is_nominal(surveys, detection)
     space, library = search_space(task.rule_texts), reference_spectra(task.library)
     search = search_run(space, detection.features, isolated, spectra, polarity, nominal, options, library)
-    channel = _describe(surveys, spectra, detection, search, scan_time, len(np.unique(isolated["spectrum"][~isolated["as_isotope"]])))
+    channel = _describe(
+        surveys,
+        spectra,
+        detection,
+        search,
+        scan_time,
+        len(np.unique(isolated["spectrum"][~isolated["as_isotope"]])),
+    )
     points = keep_traced_points(surveys, detection, search.calibration)
     return channel, ChannelArrays(search.features, points, spectra, search.queries, search.found), search
 
@@ -122,7 +139,9 @@ def _is_nominal(surveys: Scans, detection: Detection) -> bool:
     return bool(surveys.low_resolution.all()) or detection.traces.ppm > _NOMINAL_PPM
 
 
-def _describe(surveys: Scans, spectra: Scans, detection: Detection, search: RunSearch, scan_time: float, linked: int) -> Channel:
+def _describe(
+    surveys: Scans, spectra: Scans, detection: Detection, search: RunSearch, scan_time: float, linked: int
+) -> Channel:
     current = np.diff(np.append(0, np.cumsum(surveys.intensity))[surveys.offsets])
     starts = np.unique(np.linspace(0, len(surveys), _PLOTTED_POINTS, endpoint=False).astype(int))
     model, shape = search.lesson.model, detection.shape
@@ -148,7 +167,13 @@ def _describe(surveys: Scans, spectra: Scans, detection: Detection, search: RunS
         nominal_fragments=model.nominal_fragments,
         low_resolution_spectra=int(spectra.low_resolution.sum()),
         mobile_phase=search.lesson.mobile_phase,
-        ion_current=list(zip(surveys.rt[starts].round(3).tolist(), np.maximum.reduceat(current, starts).round().tolist(), strict=True)),
+        ion_current=list(
+            zip(
+                surveys.rt[starts].round(3).tolist(),
+                np.maximum.reduceat(current, starts).round().tolist(),
+                strict=True,
+            )
+        ),
     )
 
 

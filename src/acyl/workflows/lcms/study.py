@@ -8,16 +8,18 @@ from typing import Any
 from acyl._version import __version__
 from acyl.errors import InputError
 from acyl.io import results as store
-from acyl.io.atomic import replacing
+from acyl.io.atomic import check_outputs, replacing
 from acyl.io.results import Manifest, Results, Sample, SampleChannel
 from acyl.io.rule_files import read_rule_texts
 from acyl.io.run_store import StoredRun
 from acyl.io.runs import find_runs
 from acyl.io.settings import Settings, settings_text
+from acyl.io.spectra import check_library_name, write_library
 from acyl.io.tables import write_table
 from acyl.report.study import study_report
+from acyl.workflows.confident_spectra import as_library
 from acyl.workflows.lcms.checks import study_warnings
-from acyl.workflows.lcms.polarity import Member, analyse_polarity
+from acyl.workflows.lcms.polarity import Member, analyse_polarity, confident_spectra
 from acyl.workflows.lcms.rows import final_rows
 from acyl.workflows.lcms.run_task import RunTask, process_run
 from acyl.workflows.lcms.samples import describe_samples
@@ -36,6 +38,7 @@ def run_study(
     samples: PathText | None = None,
     rules: PathText | None = None,
     library: PathText | None = None,
+    export_library: PathText | None = None,
     settings: Settings | None = None,
     workers: int = 1,
     progress: Progress = silent,
@@ -57,37 +60,71 @@ def run_study(
     library_path = Path(library).resolve() if library else None
     space = search_space(rule_texts)
     reference_spectra(library_path)  # so that a bad library is named once, now
+    check_outputs([export_library], [library])
+    check_library_name(export_library)
     store.prepare_folder(folder)
 
-    tasks = [RunTask(file.absolute(), settings, rule_texts, library_path, folder.absolute() / store.RUNS) for file in files]
+    tasks = [
+        RunTask(file.absolute(), settings, rule_texts, library_path, folder.absolute() / store.RUNS)
+        for file in files
+    ]
     with Workers(min(workers, len(files))) as pool:
         _process_files(tasks, described, pool, progress, warnings)
         by_polarity = _members(described, folder.absolute(), notes)
         if not by_polarity:
             raise _nothing_usable(files, described)
-        results = [analyse_polarity(space, sign, members, settings.fdr, pool, progress) for sign, members in by_polarity.items()]
+        results = [
+            analyse_polarity(space, sign, members, settings.fdr, pool, progress)
+            for sign, members in by_polarity.items()
+        ]
 
     progress("Writing", 0, 1)
     rows = final_rows(results)
-    lipids = lipids_table(rows, [sample.name for sample in described if not sample.failure], library is not None)
+    lipids = lipids_table(
+        rows, [sample.name for sample in described if not sample.failure], library is not None
+    )
     features = features_table(rows, results)
     warnings += study_warnings(described, len(rows))
-    manifest = Manifest(acyl_version=__version__, fdr=settings.fdr, samples=described, notes=notes, warnings=warnings, rule_files=rule_texts)
-    used = _used_settings(described) | {key: Path(path).name for key, path in (("samples", samples), ("rules", rules), ("library", library)) if path}
+    manifest = Manifest(
+        acyl_version=__version__,
+        fdr=settings.fdr,
+        samples=described,
+        notes=notes,
+        warnings=warnings,
+        rule_files=rule_texts,
+    )
+    used = _used_settings(described) | {
+        key: Path(path).name
+        for key, path in (("samples", samples), ("rules", rules), ("library", library))
+        if path
+    }
     with store.publishing(folder) as staging:
         write_table(lipids, staging / store.LIPIDS)
         for name, frame in ((store.FEATURES, features), (store.PEAKS, peaks_table(rows, results))):
             with (staging / name).open("wb") as stream:
                 frame.write_parquet(stream)
         (staging / store.SETTINGS).write_text(settings_text(settings, used), encoding="utf-8")
-        (staging / store.REPORT).write_text(study_report(manifest, lipids, features, space.book.classes), encoding="utf-8")
+        (staging / store.REPORT).write_text(
+            study_report(manifest, lipids, features, space.book.classes), encoding="utf-8"
+        )
         with replacing(staging / store.MANIFEST) as temporary:
             temporary.write_text(manifest.model_dump_json(), encoding="utf-8")
+    if export_library:
+        write_library(
+            Path(export_library),
+            as_library([pair for result in results for pair in confident_spectra(result)]),
+        )
     progress("Writing", 1, 1)
     return Results(folder)
 
 
-def _process_files(tasks: Sequence[RunTask], samples: Sequence[Sample], pool: Workers, progress: Progress, warnings: list[str]) -> None:
+def _process_files(
+    tasks: Sequence[RunTask],
+    samples: Sequence[Sample],
+    pool: Workers,
+    progress: Progress,
+    warnings: list[str],
+) -> None:
     stores = [StoredRun(task.store) for task in tasks]
     pending = [number for number, stored in enumerate(stores) if not stored.is_whole()]
     done = len(tasks) - len(pending)
@@ -100,11 +137,18 @@ def _process_files(tasks: Sequence[RunTask], samples: Sequence[Sample], pool: Wo
     for sample, stored in zip(samples, stores, strict=True):
         if not sample.failure:
             description = stored.description()
-            sample.stored_as, sample.instrument, sample.notes = stored.path.name, description.instrument, description.notes
+            sample.stored_as, sample.instrument, sample.notes = (
+                stored.path.name,
+                description.instrument,
+                description.notes,
+            )
             sample.channels = [SampleChannel(measured=channel) for channel in description.channels]
             for warning in description.warnings:
                 affected.setdefault(warning, []).append(sample.name)
-    warnings += [f"{', '.join(names[:5])}{' and others' * (len(names) > 5)}: {warning}" for warning, names in affected.items()]
+    warnings += [
+        f"{', '.join(names[:5])}{' and others' * (len(names) > 5)}: {warning}"
+        for warning, names in affected.items()
+    ]
 
 
 def _members(samples: Sequence[Sample], folder: Path, notes: list[str]) -> dict[int, list[Member]]:
@@ -114,20 +158,26 @@ def _members(samples: Sequence[Sample], folder: Path, notes: list[str]) -> dict[
     for sample in samples:
         if [channel.measured.polarity for channel in sample.channels] == [0]:
             if len(known) != 1:
-                sample.failure = "the file does not state its polarity, and its spectra do not show it; give --polarity"
+                sample.failure = (
+                    "the file does not state its polarity, and its spectra do not show it; give --polarity"
+                )
                 continue
             (sample.channels[0].measured.polarity,) = known
             notes.append(f"{sample.name} states no polarity, and was given that of the other files.")
         for number, channel in enumerate(sample.channels):
             if channel.measured.polarity and sample.stored_as:
-                members[channel.measured.polarity].append(Member(sample, StoredRun(folder / store.RUNS / sample.stored_as), number))
+                members[channel.measured.polarity].append(
+                    Member(sample, StoredRun(folder / store.RUNS / sample.stored_as), number)
+                )
     return {sign: listed for sign, listed in members.items() if listed}
 
 
 def _nothing_usable(files: Sequence[Path], samples: Sequence[Sample]) -> InputError:
     if len(files) == 1:
         return InputError(samples[0].failure or "", files[0])
-    return InputError("none of the files could be used:" + "".join(f"\n  {s.file}: {s.failure}" for s in samples))
+    return InputError(
+        "none of the files could be used:" + "".join(f"\n  {s.file}: {s.failure}" for s in samples)
+    )
 
 
 def _used_settings(samples: Sequence[Sample]) -> dict[str, Any]:

@@ -41,14 +41,23 @@ def lipids_table(rows: Sequence[Row], samples: Sequence[str], with_library: bool
     columns = {id(row.source): row.source for row in rows}
     for key, source in columns.items():
         own = [number for number, row in enumerate(rows) if id(row.source) == key]
-        areas[np.ix_(own, [places[member.sample.name] for member in source.members])] = [rows[number].areas for number in own]
+        areas[np.ix_(own, [places[member.sample.name] for member in source.members])] = [
+            rows[number].areas for number in own
+        ]
     parts = [
         pl.DataFrame({"id": row_ids(rows)}, {"id": pl.String}),
         lipid_frame([row.lipid.call for row in rows], [row.measured("mz") for row in rows]),
         pl.DataFrame({"other_ions": [_other_ions(row) for row in rows]}, {"other_ions": pl.String}),
         *([library_frame([row.lipid.library_match for row in rows])] if with_library else []),
-        pl.DataFrame({"rt_min": [round(row.measured("observed_rt"), 3) for row in rows]}, {"rt_min": pl.Float64}),
-        pl.DataFrame([pl.Series(name, areas[:, place], nan_to_null=True).round_sig_figs(6) for name, place in places.items()]),
+        pl.DataFrame(
+            {"rt_min": [round(row.measured("observed_rt"), 3) for row in rows]}, {"rt_min": pl.Float64}
+        ),
+        pl.DataFrame(
+            [
+                pl.Series(name, areas[:, place], nan_to_null=True).round_sig_figs(6)
+                for name, place in places.items()
+            ]
+        ),
     ]
     return pl.DataFrame([column for part in parts for column in part])
 
@@ -60,14 +69,19 @@ def peaks_table(rows: Sequence[Row], results: Sequence[PolarityResult]) -> pl.Da
         own = [number for number, row in enumerate(rows) if row.source is result]
         indices = [rows[number].index for number in own]
         targets, integrals = result.targets[indices].ravel(), result.integrals[indices].ravel()
-        status = np.where(np.isnan(integrals["area"]), "missing", np.where(targets["detected"], "detected", "filled"))
+        status = np.where(
+            np.isnan(integrals["area"]), "missing", np.where(targets["detected"], "detected", "filled")
+        )
         columns = {
             "id": np.repeat(ids[own], len(result.members)),
             "sample": np.tile([member.sample.name for member in result.members], len(own)),
             "polarity": np.full(len(targets), result.context.polarity),
             "status": status,
             **{name: np.ascontiguousarray(targets[name]) for name in ("mz", "start", "end")},
-            **{name: np.ascontiguousarray(integrals[name]) for name in ("rt", "area", "height", "baseline", "overlap")},
+            **{
+                name: np.ascontiguousarray(integrals[name])
+                for name in ("rt", "area", "height", "baseline", "overlap")
+            },
         }
         frames.append(pl.DataFrame(columns, nan_to_null=True))
     return pl.concat(frames)
@@ -78,13 +92,23 @@ def features_table(rows: Sequence[Row], results: Sequence[PolarityResult]) -> pl
     frames = []
     for result in results:
         records = result.context.groups.records
-        measured = {name: np.ascontiguousarray(records[name]) for name in ("mz", "rt", "observed_rt", "height", "runs", "charge", "m1_ratio")}
-        frame = pl.DataFrame({"polarity": np.full(len(records), result.context.polarity), **measured}, nan_to_null=True)
+        measured = {
+            name: np.ascontiguousarray(records[name])
+            for name in ("mz", "rt", "observed_rt", "height", "runs", "charge", "m1_ratio")
+        }
+        frame = pl.DataFrame(
+            {"polarity": np.full(len(records), result.context.polarity), **measured}, nan_to_null=True
+        )
         details = _feature_details(rows, result)
         columns = [
-            pl.Series(name, [detail.get(name) for detail in details], kind) for name, kind in _FEATURE_COLUMNS.items()
+            pl.Series(name, [detail.get(name) for detail in details], kind)
+            for name, kind in _FEATURE_COLUMNS.items()
         ]
-        frames.append(frame.with_columns(pl.Series("fate", [fate.value for fate in result.identified.fates], pl.String), *columns))
+        frames.append(
+            frame.with_columns(
+                pl.Series("fate", [fate.value for fate in result.identified.fates], pl.String), *columns
+            )
+        )
     return pl.concat(frames)
 
 
@@ -100,7 +124,11 @@ def _feature_details(rows: Sequence[Row], result: PolarityResult) -> list[dict[s
     for group, sightings in result.sightings.items():
         verdict = result.identified.verdicts.get(group)
         best = readings[0][0] if verdict and (readings := verdict.readings()) else sightings[0]
-        details[group] |= {"sample": result.members[best.run].sample.name, "spectrum": best.spectrum, "purity": best.purity}
+        details[group] |= {
+            "sample": result.members[best.run].sample.name,
+            "spectrum": best.spectrum,
+            "purity": best.purity,
+        }
     space = result.context.space
     for group, (call, hypothesis) in judged.items():
         if call and hypothesis:
@@ -112,16 +140,25 @@ def _feature_details(rows: Sequence[Row], result: PolarityResult) -> list[dict[s
                 **{f"{part}_score": getattr(hypothesis, part) for part in _SCORE_PARTS},
             }
             verdict = result.identified.verdicts.get(group)
-            if rivals := [h for h in verdict.hypotheses if h is not hypothesis and not h.is_decoy] if verdict else []:
+            if (
+                rivals := [h for h in verdict.hypotheses if h is not hypothesis and not h.is_decoy]
+                if verdict
+                else []
+            ):
                 rival = max(rivals, key=lambda h: h.score)
                 name = f"{write_name(space.species(rival.candidate))} {space.rule(rival.candidate).adduct}"
                 details[group] |= {"runner_up": name, "runner_up_gap": hypothesis.score - rival.score}
             if hypothesis.prediction:
-                details[group] |= {"predicted_rt": hypothesis.prediction.rt, "predicted_rt_sigma": hypothesis.prediction.sigma}
+                details[group] |= {
+                    "predicted_rt": hypothesis.prediction.rt,
+                    "predicted_rt_sigma": hypothesis.prediction.sigma,
+                }
     return details
 
 
 def _other_ions(row: Row) -> str | None:
     labels = [label for part in (row, *row.twins) for _, label in part.lipid.other_ions]
     labels += [twin.lipid.call.adduct.name for twin in row.twins]
-    return LIST_SEPARATOR.join(sorted(set(labels), key=lambda label: (not label.startswith("["), label))) or None
+    return (
+        LIST_SEPARATOR.join(sorted(set(labels), key=lambda label: (not label.startswith("["), label))) or None
+    )
