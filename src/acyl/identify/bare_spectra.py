@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -94,25 +93,47 @@ def _try_low_resolution(
     return nominal, nominal_queries, other, (note,)
 
 
+class _Hit(NamedTuple):
+    number: int
+    score: float
+    candidate: int
+    ion: int
+    matched: int
+
+
 def _calls(
     space: SearchSpace, found: Found, matches: dict[int, LibraryMatch], fdr: float
 ) -> list[SpectrumCall]:
+    hits = found.hits
     columns = (
-        found.hits[name].tolist() for name in ("query", "round", "decoy", "score", "candidate", "matched")
+        hits["score"],
+        hits["candidate"],
+        space.arrays.candidates["ion"][hits["candidate"]],
+        hits["matched"],
     )
-    calls, decoys = [], []
-    for (spectrum, round_), group in groupby(
-        zip(*columns, range(len(found.hits)), strict=True), lambda hit: hit[:2]
+    records = map(_Hit, range(len(hits)), *(column.tolist() for column in columns))
+    targets: dict[tuple[int, int], list[_Hit]] = {}
+    decoys: dict[tuple[int, int], float] = {}
+    for hit, (spectrum, round_, is_decoy) in zip(
+        records, hits[["query", "round", "decoy"]].tolist(), strict=True
     ):
-        hits = list(group)
-        targets = hits[:-1] if hits[-1][2] else hits
-        scores = [hit[3] for hit in targets]
-        if hits[-1][2]:
-            decoys.append(decoy_score(hits[-1][3], scores))
-        if targets:
-            choices = read_choices(space, found.combinations_of(targets[0][6]))
-            call = make_call(space, [hit[4] for hit in targets], weigh(scores), choices)
-            call.flags += ["co_isolated"] * round_ + ["precursor_only"] * (targets[0][5] == 0)
-            calls.append(SpectrumCall(spectrum, call, None if round_ else matches.get(spectrum)))
-    set_q_values([entry.call for entry in calls], decoys, fdr)
+        if is_decoy:
+            decoys[spectrum, round_] = hit.score
+        else:
+            targets.setdefault((spectrum, round_), []).append(hit)
+    calls = []
+    for (spectrum, round_), listed in targets.items():
+        second = None if round_ else targets.get((spectrum, 1))
+        if second and second[0].score > 0:  # both are there, so they are no rivals
+            listed = listed[:1] + [hit for hit in listed[1:] if hit.ion != second[0].ion]
+        choices = read_choices(space, found.combinations_of(listed[0].number))
+        call = make_call(
+            space, [hit.candidate for hit in listed], weigh([hit.score for hit in listed]), choices
+        )
+        call.flags += ["co_isolated"] * round_ + ["precursor_only"] * (listed[0].matched == 0)
+        calls.append(SpectrumCall(spectrum, call, None if round_ else matches.get(spectrum)))
+    decoy_scores = [
+        decoy_score(score, [hit.score for hit in targets.get(key, ())]) for key, score in decoys.items()
+    ]
+    set_q_values([entry.call for entry in calls], decoy_scores, fdr)
     return calls

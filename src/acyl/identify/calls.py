@@ -97,14 +97,34 @@ class Call:
         return Evidence.SN if self.choices[0].sn_order else Evidence.CHAINS
 
 
-def make_call(space: SearchSpace, candidates: Sequence[int], odds: Odds, choices: list[ChainChoice]) -> Call:
+def make_call(
+    space: SearchSpace,
+    candidates: Sequence[int],
+    odds: Odds,
+    choices: list[ChainChoice],
+    has_fragments: bool = True,
+) -> Call:
     """`candidates` are the hypotheses that `odds` weighed, the best first."""
     alternatives = [
         Alternative(space.species(candidate), space.rule(candidate).adduct, probability)
         for candidate, probability in zip(candidates[1:], odds.probabilities[1:], strict=True)
         if probability >= _ALTERNATIVE_FROM
     ]
-    return Call(space, candidates[0], odds, choices, alternatives, flags=["isobar"] if alternatives else [])
+    if alternatives and has_fragments:
+        # No spectrum may ever tell such an isomer from the call; the row, which lists it, stands for both.
+        mz = space.arrays.candidates["mz"][list(candidates)].tolist()
+        rivals = zip(mz[1:], odds.probabilities[1:], strict=True)
+        isomers = sum(p for other, p in rivals if p >= _ALTERNATIVE_FROM and abs(other - mz[0]) < 1e-5)
+        odds = odds._replace(rivals=max(odds.rivals - isomers, 0.0)) if odds.score > 0 else odds
+    return Call(
+        space,
+        candidates[0],
+        odds,
+        choices,
+        alternatives,
+        has_fragments,
+        flags=["isobar"] if alternatives else [],
+    )
 
 
 def read_choices(space: SearchSpace, combinations: Records) -> list[ChainChoice]:

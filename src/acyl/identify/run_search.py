@@ -16,6 +16,7 @@ from acyl.signal.scans import Scans
 
 _SPECTRA_PER_FEATURE = 3
 _MOST_SLACK_PPM = 3.0
+_SCATTERED_PPM = 5.0
 _BYSTANDER_PURITY = 0.15
 _POORLY_CALIBRATED = MassErrors(0, 25, 50, 0.5, True, 120)
 
@@ -45,11 +46,13 @@ def search_run(
     sample = queries[_cleanest(queries, features)]
     start = starting_model(space, options, nominal_precursors)
     lesson = learn(space, spectra, sample, start, options)
-    if len(lesson.confident_queries) < 0.1 * len(sample) and not (
-        nominal_precursors or options.precursor_tolerance
-    ):
+    # Far off the true masses, a few wrong lipids still look confident, but their errors scatter widely.
+    doubtful = (
+        len(lesson.confident_queries) < 0.1 * len(sample) or lesson.model.precursors.sigma > _SCATTERED_PPM
+    )
+    if doubtful and not (nominal_precursors or options.precursor_tolerance):
         wider = learn(space, spectra, sample, replace(start, precursors=_POORLY_CALIBRATED), options)
-        if len(wider.confident_queries) >= 3 * max(len(lesson.confident_queries), LEAST_IONS):
+        if len(wider.confident_queries) >= 2 * max(len(lesson.confident_queries), LEAST_IONS):
             lesson = wider
 
     known_features, first = np.unique(sample["feature"][lesson.confident_queries], return_index=True)

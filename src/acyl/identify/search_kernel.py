@@ -269,6 +269,6 @@ def _has_unexplained(peaks: Records, view: Record) -> bool:
     """Whether enough is left for a second lipid: a tenth of the intensity, in peaks clear of the noise."""
     left = 0.0
     for peak in peaks[: view.peaks]:
-        if peak.claimed == 0 and not peak.is_precursor and peak.intensity > 3 * view.weakest:
+        if peak.claimed == 0 and not peak.is_precursor and peak.weight > 0.6 * peak.intensity:
             left += peak.weight
     return bool(left > 0.1 * view.total * view.purity)

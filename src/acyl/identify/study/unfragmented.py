@@ -67,8 +67,7 @@ def name_unfragmented(
         if len(targets) < len(listed):
             decoys.append(decoy_score(max(h.score for h in listed if h.is_decoy), scores))
         if targets and in_series[targets[0].candidate]:
-            call = make_call(space, [h.candidate for h in targets], weigh(scores), [])
-            call.has_fragments = False
+            call = make_call(space, [h.candidate for h in targets], weigh(scores), [], has_fragments=False)
             calls[group] = call, targets[0]
     return calls, decoys
 

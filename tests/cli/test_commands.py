@@ -1,0 +1,109 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import polars as pl
+import pytest
+from spectra_by_hand import mgf, spectrum
+
+import acyl
+from acyl.cli import main
+from acyl.simulate import Design, Lipid
+from acyl.workflows.simulate import write_simulated_study
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    """Run `acyl` in a scratch folder; return its status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+    Path("a.mgf").write_text(mgf(spectrum(760.5851, {184.0733: 100}, name="=1+1")), encoding="utf-8")
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["acyl", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_run_ends_with_0_or_with_3_if_a_file_failed(command):
+    write_simulated_study("study", Design(samples=1, blanks=0, minutes=1, lipids=[Lipid("PC 16:0/18:1")]))
+    status, out, _ = command("run", "study", "-o", "out", "--workers", "1")
+    assert status == 0
+    assert Path(out.split("Report: ")[1].strip()).is_file()
+    Path("study/empty.mzML").touch()
+    status, _, messages = command("run", "study", "-o", "out", "--workers", "1")
+    assert status == 3
+    assert "Failed: empty.mzML" in messages
+
+
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [("x.tsv", lambda p: pl.read_csv(p, separator="\t")), ("x.csv", pl.read_csv), ("x.xlsx", pl.read_excel)],
+)
+def test_identify_writes_the_format_of_the_ending(command, name, read):
+    assert command("identify", "a.mgf", "-o", name)[0] == 0
+    assert read(name).select("spectrum", "name", "formula").rows() == [("=1+1", "PC 34:1", "C42H82NO8P")]
+
+
+def test_info_as_json(command):
+    summary = json.loads(command("info", "a.mgf", "--json")[1])
+    assert [summary[key] for key in ("spectra", "ms1", "ms2", "peaks", "tic", "rt_min")] == [
+        1,
+        0,
+        1,
+        1,
+        100,
+        None,
+    ]
+
+
+def test_copied_rules_change_nothing(command):
+    assert command("rules", "copy", "mine")[0] == 0
+    assert (
+        command("explain", "a.mgf", "PC 34:1", "--rules", "mine")[1]
+        == command("explain", "a.mgf", "PC 34:1")[1]
+    )
+    assert "may hold your edits" in command("rules", "copy", "mine")[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["run", "nowhere", "-o", "out"], 1, "nowhere: there is no such file"),
+        (["run", "a.mgf", "-o", "out"], 1, "acyl identify"),
+        (["identify", "a.mgf", "-o", "a.mgf"], 1, "is an input file"),
+        (["identify", "a.mgf", "-o", "x.tsv", "--polarity", "negative"], 1, "in that polarity"),
+        (["identify", "a.mgf", "-o", "x.tsv", "--fdr", "5"], 2, "fdr"),
+        (["identify", "a.mgf", "-o", "x.tsv", "--precursor-tolerance", "5"], 2, "tolerance"),
+        (["identify", "a.mgf"], 2, "Missing option"),
+        (["explain", ".", "PC 34:1"], 1, "not a results folder"),
+    ],
+)
+def test_mistakes_get_a_status_and_a_message(command, arguments, status, message):
+    outcome = command(*arguments)
+    assert outcome[0] == status
+    assert message in outcome[2]
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, acyl.cli; print([m for m in ('numpy', 'polars', 'numba', 'pydantic') if m in sys.modules])"
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+        ).stdout.strip()
+        == "[]"
+    )
+
+
+def test_the_public_names_exist_and_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
+    manual = (Path(__file__).parents[2] / "docs" / "running.md").read_text(encoding="utf-8")
+    assert all(
+        getattr(acyl, name) and (f"`{name}`" in manual or name == "__version__") for name in acyl.__all__
+    )
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {})
+    assert "PC 16:0_18:1" in capsys.readouterr().out
