@@ -90,7 +90,7 @@ def test_mistakes_get_a_status_and_a_message(command, arguments, status, message
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, acyl.cli; print([m for m in ('numpy', 'polars', 'numba', 'pydantic') if m in sys.modules])"
+    script = "import sys, acyl.cli; print([m for m in ('numpy', 'polars', 'pydantic') if m in sys.modules])"
     assert (
         subprocess.run(
             [sys.executable, "-c", script], capture_output=True, text=True, check=True

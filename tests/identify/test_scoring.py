@@ -42,7 +42,7 @@ PROTON = 1.00727645
 
 
 def slow_score(rule, species, peaks, errors, base):
-    """docs/identification.md, for a rule with one main fragment per chain and a spectrum with under 8 peaks."""
+    """The model, for a rule with one main fragment per chain and a spectrum with under 8 peaks."""
     strongest, total = max(peaks.values()), sum(peaks.values())
     depth = min(max(math.log(strongest / min(peaks.values())) / math.log(100), 0.25), 1)
     absent = math.log(0.2) + depth * math.log(0.06)

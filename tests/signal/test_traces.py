@@ -8,7 +8,7 @@ from acyl.signal.traces import build_traces, scan_to_scan_ppm
 
 
 def slow_traces(present):
-    """For ions far apart: a trace is a stretch of scans, with gaps of at most two, or one after a lone point."""
+    """For ions far apart: a trace has gaps of at most two scans, or of one after its first point."""
     traces = []
     for ion, scans in present.items():
         stretches = []

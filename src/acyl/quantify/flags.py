@@ -18,9 +18,16 @@ def in_blank(areas: Floats, is_blank: Bools) -> Bools:
 
 def overlapped(integrals: Records) -> Bools:
     """Per row: whether, in most runs, much of the raw signal was another ion's isotope."""
-    return np.asarray(
-        2 * (integrals["overlap"] > _OVERLAP).sum(axis=1) > np.isfinite(integrals["area"]).sum(axis=1)
-    )
+    return _in_most_runs(integrals["overlap"] > _OVERLAP, integrals)
+
+
+def unresolved(integrals: Records) -> Bools:
+    """Per row: whether, in most runs, a bound cuts the peak above half its height."""
+    return _in_most_runs(integrals["edge"] > 0.5, integrals)
+
+
+def _in_most_runs(raised: Bools, integrals: Records) -> Bools:
+    return np.asarray(2 * raised.sum(axis=1) > np.isfinite(integrals["area"]).sum(axis=1))
 
 
 def cut_off(targets: Records, integrals: Records, first_times: Floats, last_times: Floats) -> Bools:

@@ -13,8 +13,9 @@ _SURROUNDINGS = 10.0  # peak widths on each side, in which the baseline is read
 _LEAST_OWN_SHARE = 0.1  # less than this is within the error of the isotope correction
 
 TARGET = layout(mz="f8", start="f8", end="f8", detected="?")
-# NaN where there is no signal. Areas are intensity times seconds; `overlap` is the share that was isotopes.
-INTEGRAL = layout(area="f8", height="f8", rt="f8", baseline="f8", overlap="f8")
+# NaN where there is no signal. Areas are intensity times seconds; `overlap` is the share that was
+# isotopes, and `edge` the signal at the higher bound as a share of the height.
+INTEGRAL = layout(area="f8", height="f8", rt="f8", baseline="f8", overlap="f8", edge="f8")
 
 
 def targets_in_run(groups: Groups, chosen: Ints, run: int, warp: Warp) -> Records:
@@ -75,7 +76,9 @@ def _integrate(
     raw, clean, outside = np.zeros(len(rt)), np.zeros(len(rt)), np.zeros(len(rt))
     for number in range(len(targets)):
         target, integral = targets[number], integrals[number]
-        integral.area = integral.height = integral.rt = integral.baseline = integral.overlap = np.nan
+        integral.area = integral.height = integral.rt = integral.baseline = integral.overlap = (
+            integral.edge
+        ) = np.nan
         first, last = (
             first_from(rt, 0, len(rt), target.start - 1e-7),
             first_from(rt, 0, len(rt), target.end + 1e-7),
@@ -85,6 +88,11 @@ def _integrate(
             first_from(rt, 0, len(rt), target.start - margin), first_from(rt, 0, len(rt), target.end + margin)
         ):
             point = nearest(mz, offsets[scan], offsets[scan + 1], target.mz, reach_at(target.mz, ppm))
+            if point < 0:  # a taller isotope may have pulled the centroid away
+                point = nearest(
+                    mz, offsets[scan], offsets[scan + 1], target.mz, reach_at(target.mz, 1.7 * ppm)
+                )
+                point = point if point >= 0 and 0 < own[point] < 0.5 * intensity[point] else -1
             raw[scan], clean[scan] = (intensity[point], own[point]) if point >= 0 else (0.0, 0.0)
             if not first <= scan < last:
                 spot = around
@@ -121,4 +129,5 @@ def _integrate(
         if seen >= 2 and rises and area > _LEAST_OWN_SHARE * (area + total) * (not target.detected):
             integral.area, integral.height, integral.rt = area, clean[apex] - baseline, rt[apex]
             integral.baseline, integral.overlap = baseline, total / (area + total)
+            integral.edge = (max(clean[first], clean[last - 1]) - baseline) / integral.height
     return integrals

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from acyl.arrays import Floats, Ints, Records, layout
 from acyl.jit import kernel
@@ -13,7 +14,7 @@ from acyl.signal.traces import LEAST_POINTS, Traces
 _TRACES_SAMPLED = 300
 _SMOOTHING = 0.2  # the smoothing sigma, in peak widths
 _BASELINE_WITHIN = 12.0  # peak widths
-_VALLEY_DEPTH = 4.0  # in standard deviations of the smoothed signal
+_VALLEY_DEPTH, _PEAK_HEIGHT = 3.5, 4.0  # in standard deviations of the smoothed signal
 _SHOULDER_CURVATURE, _SHOULDER_DIP = 4.0, 1.5  # the same, of its curvature
 _EDGE = 0.005  # of its height: where a peak ends
 
@@ -52,17 +53,29 @@ def estimate_shape(surveys: Scans, traces: Traces) -> PeakShape:
         before, after = low[low < apex], low[low > apex]
         if len(before) and len(after) and values.min() < 0.2 * smooth[apex]:
             widths.append(scans[after[0]] - scans[before[-1]] - 1)
-            # On a Gaussian the third differences of the logarithm are zero, so they show the noise alone.
-            scatter.append(np.abs(np.diff(np.log(values[before[-1] : after[0] + 1]), 3)))
+            upper = slice(before[-1], after[0] + 1)
+            scatter.append(_roughness(surveys.rt[scans[upper]], np.log(values[upper])))
     if not widths:
         return PeakShape(5.0, 0.1, floor, 0)
     pooled = np.concatenate(scatter)
-    noise = float(np.median(pooled)) / 0.6745 / math.sqrt(20) if len(pooled) >= 10 else 0.1
+    # Shoulders are rough too, so the noise is read from the lower quartile, where 0.3186 sigma lies.
+    noise = float(np.quantile(pooled, 0.25)) / 0.3186 if len(pooled) >= 10 else 0.1
     return PeakShape(max(float(np.median(widths)), 2.0), max(noise, 0.03), floor, len(widths))
 
 
+def _roughness(times: Floats, logs: Floats) -> Floats:
+    """Third divided differences, scaled to the noise of one point. On the log of a Gaussian they are zero."""
+    if len(times) < 4:
+        return np.empty(0)
+    windows = sliding_window_view(times, 4)
+    weights = 1 / (windows[:, :, None] - windows[:, None, :] + np.eye(4)).prod(axis=2)
+    return np.asarray(
+        np.abs((weights * sliding_window_view(logs, 4)).sum(axis=1)) / np.linalg.norm(weights, axis=1)
+    )
+
+
 def find_peaks(surveys: Scans, traces: Traces, shape: PeakShape) -> Records:
-    sigma = max(_SMOOTHING * shape.scans_per_peak, 0.7)
+    sigma = max(_SMOOTHING * shape.scans_per_peak, 0.6)
     steps = np.arange(-math.ceil(4 * sigma), math.ceil(4 * sigma) + 1)
     smoothing = np.exp(-0.5 * (steps / sigma) ** 2)
     smoothing /= smoothing.sum()
@@ -188,7 +201,7 @@ def _find_peaks(
             for scan in range(max(apex - surroundings, start), min(apex + surroundings + 1, end)):
                 baseline = min(baseline, smooth[scan])
             height = smooth[apex] - baseline
-            if height < 1.5 * baseline or height < _VALLEY_DEPTH * shape[3] * _noise(smooth[apex], shape):
+            if height < 1.5 * baseline or height < _PEAK_HEIGHT * shape[3] * _noise(smooth[apex], shape):
                 continue
             level, low, high = 1.2 * baseline + _EDGE * height, apex, apex
             while low > left and smooth[low] > level:

@@ -61,17 +61,16 @@ class Scans:
     def collect(scans: Iterable[Scan]) -> Scans:
         """Join spectra, sorting each one's peaks and dropping those without intensity."""
         listed = list(scans)
-        peaks = [_clean_peaks(scan) for scan in listed]
+        mz, intensity = (
+            np.concatenate([np.empty(0), *(getattr(scan, name) for scan in listed)])
+            for name in ("mz", "intensity")
+        )
+        offsets = np.cumsum([0, *(np.size(scan.mz) for scan in listed)], dtype=np.int64)
         per_scan: dict[str, Any] = {
             name: np.array([getattr(scan, name) for scan in listed], dtype)
             for name, dtype in _PER_SCAN.items()
         }
-        return Scans(
-            np.concatenate([np.empty(0), *(mz for mz, _ in peaks)]),
-            np.concatenate([np.empty(0), *(intensity for _, intensity in peaks)]),
-            np.cumsum([0, *(len(mz) for mz, _ in peaks)], dtype=np.int64),
-            **per_scan,
-        )
+        return Scans(*_clean_peaks(mz, intensity, offsets), **per_scan)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -93,12 +92,17 @@ class Scans:
 _PER_SCAN = {column.name: column.metadata["dtype"] for column in fields(Scans) if column.metadata}
 
 
-def _clean_peaks(scan: Scan) -> tuple[Floats, Floats]:
-    mz, intensity = np.asarray(scan.mz, np.float64), np.asarray(scan.intensity, np.float64)
-    real = (intensity > 0) & (mz > 0) & np.isfinite(intensity + mz)
-    if not real.all():
-        mz, intensity = mz[real], intensity[real]
-    if (mz[1:] < mz[:-1]).any():
-        order = np.argsort(mz, kind="stable")
-        mz, intensity = mz[order], intensity[order]
-    return mz, intensity
+def _clean_peaks(mz: Floats, intensity: Floats, offsets: Ints) -> tuple[Floats, Floats, Ints]:
+    dropped = np.flatnonzero(~((intensity > 0) & (mz > 0) & np.isfinite(intensity) & np.isfinite(mz)))
+    if len(dropped):
+        mz, intensity, offsets = (
+            np.delete(mz, dropped),
+            np.delete(intensity, dropped),
+            offsets - np.searchsorted(dropped, offsets),
+        )
+    falls = np.setdiff1d(np.flatnonzero(mz[1:] < mz[:-1]) + 1, offsets)
+    for scan in np.unique(np.searchsorted(offsets, falls) - 1):
+        span = slice(offsets[scan], offsets[scan + 1])
+        order = np.argsort(mz[span], kind="stable")
+        mz[span], intensity[span] = mz[span][order], intensity[span][order]
+    return mz, intensity, offsets

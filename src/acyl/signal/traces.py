@@ -12,7 +12,7 @@ from acyl.signal.scans import Scans
 
 LEAST_POINTS = 3
 _LONGEST_GAP = 2  # scans
-_LEAST_PPM = 12.0  # an unresolved M+2 pulls a centroid by up to 11 ppm
+_LEAST_PPM = 15.0  # an unresolved M+2 pulls a centroid by up to 9 mDa, which at m/z 600 is this much
 _SCANS_SAMPLED = 60
 
 _OPEN_TRACE = layout(mz="f8", weight="f8", intensity="f8", trace="i8", last_scan="i8", points="i8")

@@ -9,7 +9,7 @@ import numpy as np
 from acyl.arrays import Floats
 from acyl.identify.calls import Evidence
 from acyl.identify.study.lipids import StudyLipid
-from acyl.quantify.flags import cut_off, in_blank, overlapped
+from acyl.quantify.flags import cut_off, in_blank, overlapped, unresolved
 from acyl.workflows.lcms.polarity import PolarityResult
 
 _RUNGS = {evidence: rung for rung, evidence in enumerate(Evidence)}
@@ -66,10 +66,12 @@ def _rows(result: PolarityResult) -> list[Row]:
     ]
     areas = result.integrals["area"] * np.array(shares).reshape(result.integrals.shape)
     first, last = np.array([member.channel.measured.rt_range for member in members]).T
+    at_run_end = cut_off(result.targets, result.integrals, first, last)
     flags = {
         "in_blank": in_blank(areas, np.array([member.is_blank for member in members])),
         "isotope_overlap": overlapped(result.integrals),
-        "cut_off": cut_off(result.targets, result.integrals, first, last),
+        "cut_off": at_run_end,
+        "unresolved": unresolved(result.integrals) & ~at_run_end,
     }
     for index, lipid in enumerate(lipids):
         lipid.call.flags += [flag for flag, raised in flags.items() if raised[index]]
