@@ -39,6 +39,7 @@ def test_a_gap_without_a_signal_of_its_own_stays_empty():
     peak = gaussian(TIMES, 1.5, 1e6)
     assert np.isnan(area(np.zeros(len(TIMES)), 1.3, 1.7))
     assert np.isnan(area(np.full(len(TIMES), 1e5), 1.3, 1.7))
+    assert np.isnan(area(peak, 1.55, 1.9))  # the flank of another peak
     assert np.isnan(area(peak, 1.3, 1.7, own=0.03 * peak))
 
 

@@ -78,6 +78,12 @@ def test_a_shoulder_of_one_run_stays_with_its_peak():
     assert groups.records["runs"].tolist() == [4]
 
 
+def test_neighbours_that_no_run_has_both_of_are_one_ion():
+    drifted = [features([700], [5.0])] * 2 + [features([700], [5.15])] * 2
+    assert len(group_features(drifted, [NO_WARP] * 4, 12, 0.1).records) == 1
+    assert len(group_features([features([700, 700], [5.0, 5.15])] * 4, [NO_WARP] * 4, 12, 0.1).records) == 2
+
+
 def test_calibration_follows_mass_and_time_and_ignores_outliers():
     rng = np.random.default_rng(0)
     exact, rt = rng.uniform(400, 900, 200), rng.uniform(1, 19, 200)

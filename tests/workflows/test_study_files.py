@@ -150,6 +150,26 @@ def test_blanks_are_guessed_and_a_sheet_overrules(study, tmp_path):
     assert not re.search(r"(src|href)=\"[^#]", page)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no * in a file's name")
+def test_a_samples_name_is_never_a_pattern(study, tmp_path):
+    (study / "case_1.mzML").rename(study / "^a.*$.mzML")
+    (study / "control_1.mzML").rename(study / "*.mzML")
+    lipids = acyl.run_study(study, tmp_path / "out").lipids
+    assert [lipids.get_column(name).drop_nulls().len() for name in ("^a.*$", "*")] == [len(LIPIDS)] * 2
+
+
+def test_leaving_files_out_is_said_and_keeps_their_work(study, tmp_path):
+    acyl.run_study(study, tmp_path / "out")
+    results = acyl.run_study(study / "case_1.mzML", tmp_path / "out")
+    assert "also had blank_1, control_1" in results.warnings[0]
+    assert len(list((tmp_path / "out" / "runs").iterdir())) == 3
+
+
+def test_stepped_windows_are_taken_for_direct_infusion(study, tmp_path):
+    rewrite(study / "case_1.mzML", study / "case_1.mzML", scan_low=lambda s: 200.0 + 3 * np.arange(len(s)))
+    assert "shotgun" in acyl.run_study(study, tmp_path / "out").failures["case_1.mzML"]
+
+
 def test_samples_of_one_name_are_refused(study, tmp_path):
     other = shutil.copytree(study, tmp_path / "again")
     with pytest.raises(acyl.InputError, match="is also that of"):

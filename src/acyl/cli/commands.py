@@ -9,7 +9,7 @@ import typer
 
 import acyl
 from acyl.cli import options
-from acyl.cli.terminal import announce_compilation, progress_bars, report_results
+from acyl.cli.terminal import announce_compilation, progress_bars, report_results, resumable
 
 SOME_FILES_FAILED = 3
 
@@ -78,7 +78,7 @@ def run(
         spectrum_type=spectrum_type,
     )
     announce_compilation()
-    with progress_bars() as progress:
+    with resumable(), progress_bars() as progress:
         results = acyl.run_study(
             runs,
             out,
@@ -126,7 +126,7 @@ def identify(
     table = acyl.identify_spectra(
         spectra, out, rules=rules, library=library, export_library=export_library, settings=settings
     )
-    print(f"{len(table)} lipids in {table['spectrum'].n_unique()} spectra: {out.resolve()}")
+    print(f"Spectra with a lipid: {table['spectrum'].n_unique()}\nTable: {out.resolve()}")
 
 
 @app.command()

@@ -48,6 +48,15 @@ def announce_compilation() -> None:
 
 
 @contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped. The same command resumes, without reading finished files again.", file=sys.stderr)
+        raise
+
+
+@contextmanager
 def progress_bars() -> Iterator[Progress]:
     """Bars on a terminal; in a log, a line per step."""
     from rich import progress as bars
@@ -84,7 +93,8 @@ def report_results(results: Results) -> None:
     lipids, samples = results.lipids, len(results.samples)
     by_msms = int((lipids["evidence"] != "ms1").sum())
     print(
-        f"{len(lipids)} lipid peaks ({by_msms} with MS/MS evidence) in {samples} sample{'s' * (samples != 1)}"
+        f"{len(lipids)} lipid peak{'s' * (len(lipids) != 1)} ({by_msms} with MS/MS evidence) in "
+        f"{samples} sample{'s' * (samples != 1)}"
     )
     print(f"Table:  {(results.folder / 'lipids.tsv').resolve()}")
     print(f"Report: {results.report.resolve()}")

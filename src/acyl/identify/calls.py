@@ -17,6 +17,8 @@ from acyl.lipids.chain import Link
 from acyl.lipids.lipid import Lipid
 
 _ALTERNATIVE_FROM = 0.02  # probability
+_ISOMER_FROM = 0.001  # the same without MS/MS, where only priors and time speak against an isomer
+_MOST_ALTERNATIVES = 4
 _SN_RATIO = 2.0
 _SN_OVER_NOISE = 4.0
 
@@ -108,8 +110,8 @@ def make_call(
     alternatives = [
         Alternative(space.species(candidate), space.rule(candidate).adduct, probability)
         for candidate, probability in zip(candidates[1:], odds.probabilities[1:], strict=True)
-        if probability >= _ALTERNATIVE_FROM
-    ]
+        if probability >= (_ALTERNATIVE_FROM if has_fragments else _ISOMER_FROM)
+    ][:_MOST_ALTERNATIVES]
     if alternatives and has_fragments:
         # No spectrum may ever tell such an isomer from the call; the row, which lists it, stands for both.
         mz = space.arrays.candidates["mz"][list(candidates)].tolist()

@@ -43,12 +43,14 @@ def _set_errors(trials: Records, no_chains: float, chains: Records) -> None:
     """
     for trial in trials:
         right, wrong = 0.0, _odds(no_chains - trial.score)
+        trial.outdone = False
         for other in trials:
             shares_peak = False
             for place in range(other.size):
                 shares_peak |= other.peaks[place] == trial.top_peak
             if _same_chains(trial, other, chains):
                 right += _odds(other.score - trial.score)
+                trial.outdone |= _cautious_score(other, chains) > _cautious_score(trial, chains)
             elif shares_peak and not (
                 trial.slots > 2 and trial.complete and other.candidate == trial.candidate
             ):
@@ -119,6 +121,8 @@ def choose_combinations(
         best, best_rank, best_amount = -1, -np.inf, 0.0
         for number in range(len(trials)):
             trial = trials[number]
+            if trial.outdone:
+                continue
             own = trial.log_prior
             for place in range(trial.size):
                 own += 0.0 if used[trial.peaks[place]] else trial.gains[place]
@@ -130,9 +134,6 @@ def choose_combinations(
                     continue
             amount = _log_amount(trial, left, 0.3 * weakest)
             rank = amount + 2 * math.log(1.001 - trial.error) + 0.15 * trial.log_prior
-            if best >= 0 and _same_chains(trial, trials[best], chains):
-                better = _cautious_score(trial, chains) > _cautious_score(trials[best], chains)
-                rank = best_rank + (1e-9 if better else -1e-9)
             if rank > best_rank:
                 best, best_rank, best_amount = number, rank, amount
         if best < 0 or (count > 0 and math.exp(best_amount) < _LEAST_SHARE * trials[chosen[0]].share):

@@ -180,7 +180,9 @@ def _resolve_chains(
         combination.weakest = view.weakest
         for slot in range(len(trial.chains)):
             combination.chains[slot] = trial.chains[slot] if slot < trial.slots else -1
-            combination.sn_intensity[slot] = trial.sn_intensity[slot] if slot < trial.slots else 0.0
+            combination.sn_intensity[slot] = (
+                trial.sn_intensity[slot] if slot < trial.slots and trial.complete else 0.0
+            )
     return count
 
 

@@ -89,6 +89,7 @@ TRIAL = layout(
     size="i8",
     peaks=("i8", MAX_COMBINATION_PEAKS),
     gains=("f8", MAX_COMBINATION_PEAKS),
+    outdone="?",  # by another reading of the same chains
     error="f8",
     share="f8",
 )

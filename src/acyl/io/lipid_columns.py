@@ -69,7 +69,8 @@ def _row(call: Call, mz: float) -> tuple[Any, ...]:
         for c in call.choices[1:]
     ]
     rivals = [
-        f"{write_name(rival.lipid)} {rival.adduct} ({rival.probability:.0%})" for rival in call.alternatives
+        f"{write_name(rival.lipid)} {rival.adduct} ({_percent(rival.probability)})"
+        for rival in call.alternatives
     ]
     return (
         name,
@@ -93,3 +94,7 @@ def _row(call: Call, mz: float) -> tuple[Any, ...]:
 def _rounded_up(q_value: float) -> float:
     """To four decimals; never 0, which no estimate can promise."""
     return max(-(-q_value * 1e4 // 1), 1) / 1e4
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "<1%"

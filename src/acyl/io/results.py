@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,8 +80,11 @@ class Results:
         numbers |= {"rt_min", "library_similarity", *self.samples}
         try:
             with (self.folder / LIPIDS).open("rb") as stream:
-                table = pl.read_csv(stream, separator="\t", infer_schema=False)
-            return table.cast({name: pl.Float64 for name in table.columns if name in numbers})
+                columns = pl.read_csv(stream, separator="\t", infer_schema=False).get_columns()
+            # By column and without its name, which polars might take for a pattern.
+            return pl.DataFrame(
+                [c.rename("").cast(pl.Float64).rename(c.name) if c.name in numbers else c for c in columns]
+            )
         except (OSError, pl.exceptions.PolarsError):
             raise InputError(
                 "the table is missing or was altered; run the analysis again", self.folder / LIPIDS
@@ -134,7 +137,11 @@ def read_manifest(folder: Path) -> Manifest:
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"this is not a results folder: it has no {MANIFEST}", folder) from None
+        unfinished = "the analysis was not finished; give the same `acyl run` command again to resume it"
+        cause = (
+            unfinished if (folder / RUNS).is_dir() else f"this is not a results folder: it has no {MANIFEST}"
+        )
+        raise InputError(cause, folder) from None
     except (OSError, ValueError, KeyError, TypeError, ValidationError):
         raise InputError("the file is damaged; run the analysis again", folder / MANIFEST) from None
 
@@ -151,6 +158,10 @@ def prepare_folder(folder: Path) -> None:
     """Make the folder, and find out now, not after the work, if it cannot take the results."""
     if folder.exists() and not folder.is_dir():
         raise InputError("this is a file; results need a folder", folder)
+    if not folder.exists() and folder.suffix.lower() in (".tsv", ".csv", ".xlsx"):
+        raise InputError(
+            "results are a folder, with the table lipids.tsv inside; give a folder's name", folder
+        )
     _finish_publishing(folder)
     for name in () if (folder / MANIFEST).exists() else _FILES:
         if (folder / name).exists():
@@ -163,10 +174,11 @@ def prepare_folder(folder: Path) -> None:
 
 
 @contextmanager
-def publishing(folder: Path) -> Iterator[Path]:
+def publishing(folder: Path, spared: Collection[str | None]) -> Iterator[Path]:
     """Yield a folder to fill, the manifest last. Its files then replace the old results, all or none.
 
-    If the move is interrupted, whoever opens the folder next completes it.
+    If the move is interrupted, whoever opens the folder next completes it. Stored runs that the new results
+    do not use are deleted, unless `spared`.
     """
     staging = folder / _STAGING
     with _writing(folder):
@@ -178,7 +190,7 @@ def publishing(folder: Path) -> Iterator[Path]:
         except BaseException:
             shutil.rmtree(staging, ignore_errors=True)
             raise
-    in_use = {sample.stored_as for sample in read_manifest(folder).samples}
+    in_use = {sample.stored_as for sample in read_manifest(folder).samples} | set(spared)
     for file in (folder / RUNS).iterdir():
         if _RUN_FILE.fullmatch(file.name) and file.name not in in_use:
             file.unlink(missing_ok=True)

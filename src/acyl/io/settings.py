@@ -16,7 +16,8 @@ from acyl.io.text import read_text
 
 _HEADER = """\
 # The settings of this analysis. What is not set here was estimated from each file: see [used].
-# To repeat the analysis, give this file to `acyl run --settings`; [used] is then ignored.
+# To repeat the analysis, give this file to `acyl run --settings`, with the samples, rules and library
+# that [used] names, if any.
 """
 
 
@@ -43,6 +44,11 @@ class Settings(BaseModel):
             if first["type"] == "extra_forbidden":
                 cause = f"there is no such setting; there are {', '.join(Settings.model_fields)}"
             raise InputError(cause[0].lower() + cause[1:], place=f"setting '{first['loc'][0]}'") from None
+
+    @field_validator("polarity", "mobile_phase", "spectrum_type", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: object) -> object:
+        return value.strip().lower() if isinstance(value, str) else value
 
     @field_validator("precursor_tolerance", "fragment_tolerance")
     @classmethod

@@ -12,6 +12,7 @@ from acyl.lipids.chain import MASS_STEPS, Chain, Link
 from acyl.lipids.lipid import LipidClass
 from acyl.lipids.shorthand import read_chain
 
+_ODD_VALENCES = ("H", "D", "N", "[15N]", "P", "As", "F", "Cl", "Br", "I", "Na", "K")
 MAX_CHAINS = 4
 MAX_CARBONS, MAX_DOUBLE_BONDS, MAX_OXYGENS = 60, 13, 7  # of one chain
 
@@ -132,6 +133,8 @@ def _read_class(key: str, section: Section) -> LipidClass:
     prefix, _, suffix = section.get("pattern", str, key + " {}" if links else key).partition("{}")
     with section.located():
         core = Formula.parse(section.get("core", str))
+    if sum(core.count(symbol) for symbol in _ODD_VALENCES) % 2:
+        raise section.error(f"the core {core} would be a radical; check its hydrogens")
     return LipidClass(
         key=key,
         name=section.get("name", str, key),

@@ -33,7 +33,7 @@ def write_name(lipid: Lipid) -> str:
         unplaced -= Formula(D=sum(chain.labels.count("D") for chain in lipid.chains))
     else:
         body = _ETHER_PREFIXES[total.ethers] + _counts(total) + _oxygens(total) if kind.links else ""
-    if set(unplaced) == {"D"} and not lipid.chains and not kind.suffix:
+    if set(unplaced) == {"D"} and len(lipid.chains) < 2 and unplaced == total.labels and not kind.suffix:
         return f"{kind.prefix}{body}(d{unplaced['D']})"
     return kind.prefix + body + kind.suffix + _heavy_suffix(unplaced)
 

@@ -125,7 +125,11 @@ def _integrate(
                 total += (raw[scan] - clean[scan]) * seconds[scan]
                 seen += 1
             apex = scan if clean[scan] > clean[apex] else apex
-        rises = target.detected or clean[apex] > 2 * baseline
+        # A gap's signal that only climbs toward a bound is another peak's flank.
+        is_flank = max(clean[first], clean[last - 1]) == clean[apex] and (
+            clean[max(first - 1, 0)] > clean[apex] or clean[min(last, len(rt) - 1)] > clean[apex]
+        )
+        rises = target.detected or (clean[apex] > 2 * baseline and not is_flank)
         if seen >= 2 and rises and area > _LEAST_OWN_SHARE * (area + total) * (not target.detected):
             integral.area, integral.height, integral.rt = area, clean[apex] - baseline, rt[apex]
             integral.baseline, integral.overlap = baseline, total / (area + total)

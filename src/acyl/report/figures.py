@@ -85,7 +85,7 @@ def retention_series(points: Sequence[Point], outliers: Sequence[Point]) -> list
 
     def series(point: Point) -> str:
         oxygens = point.species.total.oxygens if point.species.total else 0
-        return point.species.class_name + (f" ;O{oxygens if oxygens > 1 else ''}" if oxygens else "")
+        return point.species.class_name + (f", {oxygens} O" if oxygens else "")
 
     def sums(point: Point) -> tuple[int, int]:
         return (

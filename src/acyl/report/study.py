@@ -25,7 +25,7 @@ _STEPS = {
     Fate.FOLDED: "Adducts and in-source fragments, folded into a lipid's row",
     Fate.NOT_FRAGMENTED: "Never fragmented, and not named by mass and retention",
     Fate.NO_RULE_FITS: "Fragmented, but no rule fits",
-    Fate.ORPHAN: "In-source fragments of lipids that were not named",
+    Fate.ORPHAN: "In-source fragments and minor adducts without their lipid's main ion",
     Fate.RETENTION_OUTLIER: "A rule fits, but the time is far from the class's series",
     Fate.ABOVE_FDR: "A rule fits too weakly for the false discovery rate",
 }
@@ -37,9 +37,13 @@ def study_report(manifest: Manifest, lipids: pl.DataFrame, features: pl.DataFram
         sample.name for sample in samples
     ]
     areas = pl.DataFrame(
-        [lipids[name].alias(str(place)) for place, name in enumerate(real)]
+        [lipids.get_column(name).alias(str(place)) for place, name in enumerate(real)]
     ).mean_horizontal()
-    rows = lipids[:, : lipids.columns.index("rt_min") + 1].with_columns(area=areas).to_dicts()
+    rows = (
+        pl.DataFrame(lipids.get_columns()[: lipids.columns.index("rt_min") + 1])
+        .with_columns(area=areas)
+        .to_dicts()
+    )
     points = [
         _point(
             row["name"],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints, Records, layout
+from acyl.arrays import Bools, Floats, Ints, Records, layout
 from acyl.jit import kernel
 from acyl.signal.alignment import Warp, pairs_within
 from acyl.signal.lookup import first_from, reach_at
@@ -69,7 +69,7 @@ def group_features(
     records = _summarise(joined, times, founder)
     by_mz = np.argsort(records["mz"], kind="stable")
     records, group = records[by_mz], np.argsort(by_mz)[founder]
-    host = _hosts(records, ppm, peak_width, len(features))
+    host = _hosts(records, _runs_of(group, run, len(features)), ppm, peak_width, scatter)
     kept = host == np.arange(len(records))
     records, merged = records[kept], (np.cumsum(kept) - 1)[host[group]]
     _set_fences(records, ppm)
@@ -128,10 +128,17 @@ def _summarise(features: Records, times: dict[str, Floats], group: Ints) -> Reco
     return records
 
 
-def _hosts(records: Records, ppm: float, peak_width: float, runs: int) -> Ints:
+def _runs_of(group: Ints, run: Ints, runs: int) -> Bools:
+    present = np.zeros((group.max(initial=-1) + 1, runs), bool)
+    present[group, run] = True
+    return present
+
+
+def _hosts(records: Records, present: Bools, ppm: float, peak_width: float, scatter: float) -> Ints:
     """For each group the one it is part of: itself, or a better-attested one within whose peak it lies.
 
-    So a peak that only some runs split is whole in all of them.
+    So a peak that only some runs split is whole in all of them. Neighbours of like height that no run has
+    both of are also one ion, which alignment has not quite brought together.
     """
     guest, host = pairs_within(records["mz"], records["mz"], 0.6 * ppm)
     rank = np.argsort(np.lexsort((records["height"], records["runs"])))
@@ -139,9 +146,12 @@ def _hosts(records: Records, ppm: float, peak_width: float, runs: int) -> Ints:
     apart = np.abs(rt[guest] - rt[host])
     within = (records["start"][host] < rt[guest]) & (rt[guest] < records["end"][host])
     covered = apart < np.where(within, 2.5, 1.2) * peak_width
-    inside = (rank[host] > rank[guest]) & (
-        (covered & (2 * records["runs"][guest] <= runs)) | (apart < 0.5 * peak_width)
+    is_shoulder = (covered & (2 * records["runs"][guest] <= present.shape[1])) | (apart < 0.5 * peak_width)
+    has_drifted = (apart < max(2 * peak_width, 10 * scatter)) & (
+        np.abs(np.log(records["height"][guest] / records["height"][host])) < 1.6
     )
+    has_drifted[has_drifted] = ~(present[guest[has_drifted]] & present[host[has_drifted]]).any(axis=1)
+    inside = (rank[host] > rank[guest]) & (is_shoulder | has_drifted)
     hosts = np.arange(len(records))
     nearest_last = np.argsort(-apart[inside], kind="stable")
     for one, other in zip(

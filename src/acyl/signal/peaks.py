@@ -60,7 +60,7 @@ def estimate_shape(surveys: Scans, traces: Traces) -> PeakShape:
     pooled = np.concatenate(scatter)
     # Shoulders are rough too, so the noise is read from the lower quartile, where 0.3186 sigma lies.
     noise = float(np.quantile(pooled, 0.25)) / 0.3186 if len(pooled) >= 10 else 0.1
-    return PeakShape(max(float(np.median(widths)), 2.0), max(noise, 0.03), floor, len(widths))
+    return PeakShape(max(float(np.median(widths)), 2.0), min(max(noise, 0.03), 0.3), floor, len(widths))
 
 
 def _roughness(times: Floats, logs: Floats) -> Floats:
@@ -201,7 +201,9 @@ def _find_peaks(
             for scan in range(max(apex - surroundings, start), min(apex + surroundings + 1, end)):
                 baseline = min(baseline, smooth[scan])
             height = smooth[apex] - baseline
-            if height < 1.5 * baseline or height < _PEAK_HEIGHT * shape[3] * _noise(smooth[apex], shape):
+            if height < 1.5 * baseline or height < _PEAK_HEIGHT * shape[3] * _noise(
+                baseline + 0.5 * height, shape
+            ):
                 continue
             level, low, high = 1.2 * baseline + _EDGE * height, apex, apex
             while low > left and smooth[low] > level:

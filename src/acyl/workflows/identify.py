@@ -43,6 +43,13 @@ def identify_spectra(
     space = search_space(read_rule_texts(Path(rules) if rules else None))
     result = search_file(Path(spectra), space, settings, Path(library) if library else None)
     listed = [entry for entry in result.calls if entry.call.q_value <= settings.fdr]
+    named = {entry.spectrum for entry in listed}
+    if held := {entry.spectrum for entry in result.calls if entry.call.odds.score > 0} - named:
+        note = (
+            f"Spectra whose likeliest lipid misses the false discovery rate ({len(held)} of "
+            f"{len(result.scans)}) were left out; --fdr 1 lists them."
+        )
+        warnings.warn(note, InputNote, stacklevel=2)
     table = spectra_table(result, listed, library is not None)
     if out:
         write_table(table, Path(out))
@@ -56,18 +63,26 @@ def search_file(path: Path, space: SearchSpace, settings: Settings, library: Pat
     scans = run.scans
     if run.is_dia:
         raise InputError("this is a DIA run: its spectra have no single precursor, so none was used", path)
+    notes = list(run.notes)
     if wanted := POLARITIES[settings.polarity]:
-        scans = scans.select(scans.polarity != -wanted)
+        opposite = scans.polarity == -wanted
+        # Some exporters write CHARGE=1+ whatever the polarity; a file with none of the wanted one is such.
+        if opposite.any() and (scans.polarity == wanted).any():
+            scans = scans.select(~opposite)
+            notes.append(f"Spectra of the other polarity ({opposite.sum()}) were left out.")
+        elif opposite.any():
+            notes.append(
+                f"Spectra that state the other polarity ({opposite.sum()}) were "
+                f"taken for {settings.polarity}."
+            )
         scans = replace(scans, polarity=np.full(len(scans), wanted))
     if not ((scans.level == 2) & np.isfinite(scans.precursor_mz)).any():
-        raise InputError(
-            f"the file has no MS/MS spectrum with a precursor m/z{' in that polarity' * bool(wanted)}", path
-        )
+        raise InputError("the file has no MS/MS spectrum with a precursor m/z", path)
     references = reference_spectra(library)
     result = identify_bare_spectra(
         space, scans, search_options(settings), settings.fdr, settings.low_resolution, references
     )
-    for note in (*run.notes, *result.notes, *result.lesson.warnings):
+    for note in (*notes, *result.notes, *result.lesson.warnings):
         warnings.warn(note, InputNote, stacklevel=3)
     return result
 

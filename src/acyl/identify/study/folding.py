@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acyl.chem import Adduct
 from acyl.identify.calls import Call
 from acyl.identify.rules import Strength
 from acyl.identify.study.context import StudyContext
@@ -96,7 +97,7 @@ def _belongs(context: StudyContext, fold: Fold, other: int, calls: dict[int, Cal
             fold.is_adduct or relative_height < 3
         )
     if own.species == calls[fold.parent].species:
-        return apart <= 2.5
+        return apart <= (2.5 if own.adduct == calls[fold.parent].adduct else 4)
     if not fold.is_adduct and own.adduct.change.mass < -2:
         # Itself read as an in-source fragment. Several lipids may feed it, which moves its apex and its
         # ratio.
@@ -105,4 +106,10 @@ def _belongs(context: StudyContext, fold: Fold, other: int, calls: dict[int, Cal
         return False
     if scatter is not None:
         return (scatter < _STEADY_RATIO and relative_height < 3) or relative_height < _TRACE
-    return relative_height < 1 and (not fold.is_adduct or own.odds.score < _SURE)
+    if not fold.is_adduct:
+        return relative_height < 1
+    # Its own name counts only if the parent's adduct had a rule, and so a chance to explain the spectrum.
+    contested = context.space.as_adduct(calls[fold.parent].candidate, Adduct.parse(fold.label)) is not None
+    if contested:
+        return relative_height < 1 and own.odds.score < _SURE
+    return relative_height < (3 if calls[fold.parent].odds.score > own.odds.score else 1)

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
-from acyl.chem import Adduct
 from acyl.identify.calls import Call, pool_choices, set_q_values
-from acyl.identify.library import LibraryMatch
 from acyl.identify.retention import RetentionModel, fit_retention
 from acyl.identify.study.context import StudyContext
 from acyl.identify.study.folding import Fold, fold_ions
+from acyl.identify.study.quantified_ions import StudyLipid, choose_main_ions, find_strays, split_area
 from acyl.identify.study.sightings import Sighting
 from acyl.identify.study.unfragmented import name_unfragmented
-from acyl.identify.study.verdicts import Hypothesis, Verdict, form_verdicts, judge
+from acyl.identify.study.verdicts import Verdict, form_verdicts, judge
 
 _TRAINING_ODDS = 2.0  # log odds from which a lipid helps to fit retention
 
@@ -25,23 +23,11 @@ class Fate(StrEnum):
     NOT_FRAGMENTED = "not fragmented"
     NO_RULE_FITS = "no rule fits"
     FOLDED = "folded"
-    ORPHAN = "in-source fragment"
+    ORPHAN = "lone minor ion"
     RETENTION_OUTLIER = "retention outlier"
     ABOVE_FDR = "above the false discovery rate"
     NAMED_BY_MSMS = "named by MS/MS"
     NAMED_BY_MS1 = "named by mass and retention"
-
-
-@dataclass
-class StudyLipid:
-    call: Call
-    group: int  # the ion that is quantified
-    evidence_group: int  # the ion that was identified
-    hypothesis: Hypothesis
-    other_ions: list[tuple[int, str]] = field(default_factory=list)
-    library_match: LibraryMatch | None = None
-    area_share: float = 1.0  # where two lipids are under one peak; by run where a run has its own spectrum
-    run_area_shares: dict[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -66,6 +52,7 @@ def identify_study(context: StudyContext, sightings: dict[int, list[Sighting]], 
     standing = [
         v for v in verdicts if v.group not in folds and (not v.is_second or firsts[v.group].is_likely)
     ]
+    standing = [v for v in standing if not (v.is_second and _is_neighbours_flank(context, v, firsts))]
     called = [v for v in standing if v.call and v.best and not v.best.is_rejected]
     for verdict in called:
         _join_other_ions(context, verdict, firsts, folds)
@@ -73,14 +60,22 @@ def identify_study(context: StudyContext, sightings: dict[int, list[Sighting]], 
     passing = [v for v in called if v.call and v.call.q_value <= fdr]
     lipids = {(v.group, v.is_second): _study_lipid(v) for v in passing}
     for verdict in (v for v in passing if v.is_second):
-        _split_area(lipids, verdict, firsts[verdict.group])
+        split_area(lipids, verdict, firsts[verdict.group])
 
     fates = [Fate.NOT_FRAGMENTED] * len(context.groups.records)
     for group in sightings:
         fates[group] = _fate(firsts.get(group))
     folds = {group: fold for group, fold in folds.items() if (fold.parent, False) in lipids}
     listed = list(lipids.values())
-    _choose_main_ions(context, listed, folds)
+    choose_main_ions(context, listed, folds)
+    for stray, host in find_strays(context, listed):
+        listed.remove(stray)
+        fates[stray.group] = Fate.ORPHAN
+        own = {group: fold for group, fold in folds.items() if fold.parent == stray.group}
+        folds = {group: fold for group, fold in folds.items() if group not in own}
+        if host:
+            own[stray.group] = Fold(host.group, stray.call.adduct.name, True)
+            folds |= {group: fold._replace(parent=host.group) for group, fold in own.items()}
     by_mass, more_folds = _name_by_mass(context, listed, sightings, firsts, folds, retention, fdr)
     listed, folds = listed + by_mass, folds | more_folds
     for group in folds:
@@ -111,6 +106,18 @@ def _fit(context: StudyContext, verdicts: dict[int, Verdict], folds: dict[int, F
         for group, call in sure.items()
     )
     return fit_retention(lipids, context.peak_width, span)
+
+
+def _is_neighbours_flank(context: StudyContext, second: Verdict, firsts: dict[int, Verdict]) -> bool:
+    """Whether a second lipid has a peak of its own close by, whose flank the spectrum caught."""
+    owner = np.array([second.group])
+    neighbours = (
+        firsts.get(group)
+        for group in context.near(context.groups.records["mz"][owner], owner, 3.0)[1].tolist()
+    )
+    return any(
+        other and other.best and second.best and other.best.ion == second.best.ion for other in neighbours
+    )
 
 
 def _fate(verdict: Verdict | None) -> Fate:
@@ -146,67 +153,6 @@ def _study_lipid(verdict: Verdict) -> StudyLipid:
     ]
     best_match = max(matches, key=lambda match: match.similarity, default=None)
     return StudyLipid(verdict.call, verdict.group, verdict.group, verdict.best, library_match=best_match)
-
-
-def _split_area(lipids: dict[tuple[int, bool], StudyLipid], second: Verdict, first: Verdict) -> None:
-    """Share a peak between two lipids by the intensity of the fragments that each has for itself."""
-    own = {(seen.run, seen.spectrum): reading.own_intensity for seen, reading in first.readings()}
-    both = [
-        (seen.run, own[seen.run, seen.spectrum], r.own_intensity)
-        for seen, r in second.readings()
-        if (seen.run, seen.spectrum) in own
-    ]
-    major, minor = lipids.get((first.group, False)), lipids[second.group, True]
-    if major is None or not both or major.call.species == minor.call.species:
-        del lipids[second.group, True]
-        return
-
-    def share(run: int | None) -> float:
-        sums = np.sum([pair for owner, *pair in both if run in (None, owner)], axis=0)
-        return float(sums[1] / max(sums.sum(), 1e-30))
-
-    minor.area_share, minor.run_area_shares = share(None), {run: share(run) for run, *_ in both}
-    major.area_share, major.run_area_shares = 1 - share(None), {run: 1 - share(run) for run, *_ in both}
-    major.call.flags.append("split_area")
-    minor.call.flags.append("split_area")
-
-
-def _choose_main_ions(context: StudyContext, lipids: list[StudyLipid], folds: dict[int, Fold]) -> None:
-    """Quantify a class by one adduct, the most usual and intense, wherever a lipid has that ion."""
-    space, heights = context.space, context.groups.records["height"]
-    ions = {lipid.group: {lipid.call.adduct: lipid.group} for lipid in lipids if lipid.area_share == 1}
-    for group, fold in folds.items():
-        if fold.is_adduct and fold.parent in ions:
-            ions[fold.parent].setdefault(Adduct.parse(fold.label), group)
-    votes: dict[str, Counter[Adduct]] = {}
-    for lipid in (lipid for lipid in lipids if lipid.area_share == 1):
-        tally = votes.setdefault(lipid.call.species.lipid_class.key, Counter())
-        tallest = max(heights[group] for group in ions[lipid.group].values())
-        for adduct, group in ions[lipid.group].items():
-            if (candidate := space.as_adduct(lipid.call.candidate, adduct)) is not None:
-                tally[adduct] += space.rule(candidate).commonness * heights[group] / tallest
-    for lipid in (lipid for lipid in lipids if lipid.area_share == 1):
-        call, ranking = (
-            lipid.call,
-            [adduct for adduct, _ in votes[lipid.call.species.lipid_class.key].most_common()],
-        )
-        for adduct in (adduct for adduct in ranking if adduct in ions[lipid.group]):
-            if adduct == call.adduct:
-                break
-            if (candidate := space.as_adduct(call.candidate, adduct)) is not None:
-                old, lipid.group = lipid.group, ions[lipid.group][adduct]
-                del folds[lipid.group]
-                folds[old] = Fold(old, call.adduct.name, True)
-                folds.update(
-                    {
-                        group: fold._replace(parent=lipid.group)
-                        for group, fold in folds.items()
-                        if fold.parent == old
-                    }
-                )
-                call.candidate = candidate
-                break
-        call.flags += ["other_adduct"] * (call.adduct != ranking[0])
 
 
 def _name_by_mass(

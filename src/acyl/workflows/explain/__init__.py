@@ -24,8 +24,6 @@ def explain(
     a spectrum's title, or both. A results folder brings its own rules and settings."""
     path = Path(source)
     if not path.is_dir() or path.suffix.lower() in (".d", ".raw"):
-        if lipid is None and spectrum is None:
-            raise InputError("say which lipid, or which spectrum, to explain")
         return explain_in_spectra(
             path, lipid, spectrum, Path(rules) if rules else None, settings or Settings()
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from acyl.chem import C13_SHIFT
 from acyl.errors import InputError
 from acyl.identify.records import QUERY
 from acyl.identify.search import SearchModel
@@ -22,6 +23,7 @@ from acyl.workflows.search_inputs import search_space
 
 Cells = dict[str, Any]
 _MOST_PEAKS = 4
+_UNRESOLVED_PPM = 25.0
 _PART_WORDS = {
     "spectra": "spectra",
     "mass": "m/z over all runs",
@@ -186,8 +188,7 @@ def _miss_lines(study: _Study, lipid: Lipid) -> list[str]:
         features = study.features.filter(near).sort("height", descending=True)
         if not len(features):
             lines.append(
-                f"{adduct}, m/z {mz:.4f}: no peak within {errors.tolerance}, other "
-                "than isotopes of lighter ions."
+                f"{adduct}, m/z {mz:.4f}: no peak within {errors.tolerance}.{_hiding_isotopes(study, mz)}"
             )
         for feature in features.head(_MOST_PEAKS).iter_rows(named=True):
             lines += [
@@ -207,6 +208,17 @@ def _miss_lines(study: _Study, lipid: Lipid) -> list[str]:
     return lines
 
 
+def _hiding_isotopes(study: _Study, mz: float) -> str:
+    rows = study.lipids.select("name", "mz", "rt_min").iter_rows()
+    hiding = [
+        f"the M+{step} of {name} at {rt:.2f} min"
+        for name, lighter, rt in rows
+        for step in (1, 2)
+        if abs(lighter + step * C13_SHIFT - mz) < _UNRESOLVED_PPM * 1e-6 * mz
+    ]
+    return f" A small one could be hidden by {', or '.join(hiding[:3])}." if hiding else ""
+
+
 def _fate(study: _Study, feature: Cells) -> str:
     if feature["id"] is not None:
         name = study.lipids.filter(pl.col("id") == feature["id"])["name"].item()
@@ -219,7 +231,7 @@ def _fate(study: _Study, feature: Cells) -> str:
     return {
         Fate.NOT_FRAGMENTED: "was never fragmented, and no retention series names it",
         Fate.NO_RULE_FITS: "was fragmented, but no rule fits",
-        Fate.ORPHAN: f"fits {name} {feature['adduct']}, but with no other adduct is an in-source fragment",
+        Fate.ORPHAN: f"fits {name} {feature['adduct']}, but its main ion is missing",
         Fate.RETENTION_OUTLIER: f"fits {feature['candidate']}, but was rejected for its time",
         Fate.ABOVE_FDR: f"fits {name} best, with a q-value of {q_value:.2g}, above {study.manifest.fdr:g}",
     }[Fate(feature["fate"])]

@@ -33,8 +33,13 @@ def explain_in_spectra(
     }
     if title is not None:
         spectra = [_find_spectrum(result, title, path)]
+    elif lipid is None:
+        if len(result.scans) > 1:
+            raise InputError(
+                "the file has several spectra; say which lipid, or which --spectrum, to explain", path
+            )
+        spectra = [0]
     else:
-        assert lipid is not None
         fitting = {
             s
             for ion in ions_of(space, lipid)

@@ -1,6 +1,6 @@
 """The wording that explanations share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from acyl.arrays import Records
 from acyl.identify.annotation import Annotation, annotate, chains_in_slots, unmet_needs
 from acyl.identify.learning import EXCLUDED
 from acyl.identify.rules import Strength
-from acyl.identify.search import SearchModel, search
+from acyl.identify.search import Found, SearchModel, search
 from acyl.identify.space import SearchSpace
 from acyl.lipids.lipid import Lipid
 from acyl.lipids.shorthand import write_chain, write_name
@@ -37,6 +37,12 @@ class Inquiry:
 
     def fragments(self, candidates: list[int], lipid: Lipid) -> list[str]:
         """The table of a lipid's fragments, by whichever of its candidates the spectrum shows most of."""
+        if not lipid.chains and len(combinations := self._search_alone(candidates).combinations):
+            best = int(combinations["candidate"][0])
+            candidates, lipid = (
+                [best],
+                self.space.lipid(best, tuple(c for c in combinations["chains"][0].tolist() if c >= 0)),
+            )
         tables = self._annotate(candidates, lipid)
         if not tables:
             return ["  Its chains are not in the chain pools, so they were never tried."]
@@ -60,17 +66,17 @@ class Inquiry:
         unmet = [unmet_needs(self.space, c, annotations, bool(lipid.chains)) for c, annotations in tables]
         if unmet and all(unmet):
             return "its rule needs " + ", and ".join(unmet[0]) + ", which the spectrum lacks"
-        records = self.space.arrays.candidates
-        bonuses = np.full(len(self.model.bonuses), EXCLUDED)
-        bonuses[records["rule"][candidates]] = self.model.bonuses[records["rule"][candidates]]
-        alone = SearchModel(
-            self.model.precursors, self.model.accurate_fragments, self.model.nominal_fragments, bonuses
-        )
-        hits = search(self.space, self.scans, self.query, alone).hits
+        hits = self._search_alone(candidates).hits
         hits = hits[np.isin(hits["candidate"], candidates) & ~hits["decoy"]]
         if not len(hits):
             return "no combination of its chains has the needed fragments, or they explain too little"
         return f"on this spectrum it scores {score_parts(hits[0])}"
+
+    def _search_alone(self, candidates: list[int]) -> Found:
+        rules = self.space.arrays.candidates["rule"][candidates]
+        bonuses = np.full(len(self.model.bonuses), EXCLUDED)
+        bonuses[rules] = self.model.bonuses[rules]
+        return search(self.space, self.scans, self.query, replace(self.model, bonuses=bonuses))
 
     def _annotate(self, candidates: list[int], lipid: Lipid) -> list[tuple[int, list[Annotation]]]:
         spectrum = int(self.query["spectrum"][0])

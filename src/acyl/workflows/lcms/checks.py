@@ -54,6 +54,9 @@ def study_warnings(samples: Sequence[Sample], lipids: int) -> list[str]:
         "No whole chromatographic peak was found; direct infusion (shotgun) is not supported": [
             name for name, channel in real if not channel.measured.peaks_measured
         ],
+        "Peaks are under three scans wide, so small ones are missed and areas are imprecise": [
+            name for name, channel in real if channel.measured.peak_width < 2.5 * channel.measured.scan_time
+        ],
         _NOMINAL: [name for name, channel in real if channel.measured.nominal_surveys],
     }
     for doubt, names in doubts.items():

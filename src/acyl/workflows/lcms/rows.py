@@ -8,7 +8,7 @@ import numpy as np
 
 from acyl.arrays import Floats
 from acyl.identify.calls import Evidence
-from acyl.identify.study.lipids import StudyLipid
+from acyl.identify.study.quantified_ions import StudyLipid
 from acyl.quantify.flags import cut_off, in_blank, overlapped, unresolved
 from acyl.workflows.lcms.polarity import PolarityResult
 

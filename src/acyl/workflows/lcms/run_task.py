@@ -21,6 +21,7 @@ from acyl.signal.scans import Scans
 from acyl.workflows.search_inputs import POLARITIES, reference_spectra, search_options, search_space
 
 _LEAST_SURVEYS = 10
+_STEPPED_WINDOWS = 100.0  # m/z
 _PLOTTED_POINTS = 240
 _NOMINAL_PPM = 150.0  # traces that scatter this much come from a low-resolution analyser
 
@@ -94,7 +95,7 @@ def _by_polarity(scans: Scans, wanted: int, notes: list[str]) -> list[tuple[int,
         raise InputError("all its scans have the other polarity than the one that was set")
     if not usable:
         raise InputError(
-            f"it has {max(counts.values())} timed MS1 scans, too few for chromatography; "
+            f"it has too few MS1 scans for chromatography ({max(counts.values())}); "
             "direct infusion and MALDI are not supported, so it was not used"
         )
     if len(usable) > 1:
@@ -109,6 +110,15 @@ def _by_polarity(scans: Scans, wanted: int, notes: list[str]) -> list[tuple[int,
 
 def _surveys(scans: Scans) -> Scans:
     rows = np.flatnonzero((scans.level == 1) & np.isfinite(scans.rt))
+    _, repeats = np.unique(scans.scan_low[rows].round(), return_counts=True)
+    # Some converters give each scan's lowest peak as its window, so look at the spread too.
+    if (
+        np.median(repeats) < _LEAST_SURVEYS
+        and np.ptp(np.quantile(scans.scan_low[rows], [0.25, 0.75])) > _STEPPED_WINDOWS
+    ):
+        raise InputError(
+            "its MS1 scans step through m/z windows, as in direct infusion; shotgun runs are not supported"
+        )
     return scans.select(rows[np.unique(scans.rt[rows], return_index=True)[1]])
 
 

@@ -11,7 +11,7 @@ from acyl.io.samples import read_samples
 from acyl.workflows.lcms.tables import LEADING_COLUMNS
 
 _SHEET_NAMES = ("samples.csv", "samples.tsv", "samples.xlsx")
-_BLANK = re.compile(r"(?<![a-z])(blanks?|blk)(?![a-z])", re.I)
+_BLANK = re.compile(r"((?<![a-z])blanks?|(?<![a-z0-9])blk)(?![a-z])", re.I)
 
 
 def describe_samples(
@@ -49,6 +49,13 @@ def _read_sheet(path: Path, names: list[str], notes: list[str]) -> dict[str, dic
     sheet = read_samples(path)
     rows = sheet.match(names)
     notes += [f"{path.name}: {note}" for note in sheet.notes]
+    for group in sorted(
+        {row["group"] for row in rows.values() if row["group"] != "blank" and _BLANK.search(row["group"])}
+    ):
+        notes.append(f"{path.name}: the group '{group}' was taken for blanks.")
+        rows = {
+            name: row | {"group": "blank"} if row["group"] == group else row for name, row in rows.items()
+        }
     if unused := sheet.unused(names):
         notes.append(
             f"{path.name} lists samples that have no file here: "

@@ -1,5 +1,6 @@
 """`run_study`: from a folder of LC-MS/MS runs to a results folder."""
 
+import os
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
@@ -63,6 +64,7 @@ def run_study(
     check_outputs([export_library], [library])
     check_library_name(export_library)
     store.prepare_folder(folder)
+    left_out = _left_out(folder, described, warnings)
 
     tasks = [
         RunTask(file.absolute(), settings, rule_texts, library_path, folder.absolute() / store.RUNS)
@@ -98,7 +100,7 @@ def run_study(
         for key, path in (("samples", samples), ("rules", rules), ("library", library))
         if path
     }
-    with store.publishing(folder) as staging:
+    with store.publishing(folder, [sample.stored_as for sample in left_out]) as staging:
         write_table(lipids, staging / store.LIPIDS)
         for name, frame in ((store.FEATURES, features), (store.PEAKS, peaks_table(rows, results))):
             with (staging / name).open("wb") as stream:
@@ -118,6 +120,21 @@ def run_study(
     return Results(folder)
 
 
+def _left_out(folder: Path, samples: Sequence[Sample], warnings: list[str]) -> list[Sample]:
+    """The samples of the folder's earlier results that this analysis lacks."""
+    try:
+        earlier = store.read_manifest(folder).samples
+    except InputError:
+        return []
+    names = {sample.name for sample in samples}
+    if left_out := [sample for sample in earlier if sample.name not in names and not sample.failure]:
+        warnings.append(
+            f"These results replace ones that also had {', '.join(sample.name for sample in left_out[:5])}"
+            f"{' and others' * (len(left_out) > 5)}. To add files to a study, give all of them."
+        )
+    return left_out
+
+
 def _process_files(
     tasks: Sequence[RunTask],
     samples: Sequence[Sample],
@@ -131,7 +148,10 @@ def _process_files(
     progress("Reading files", done, len(tasks))
     for count, (place, outcome) in enumerate(pool.run(process_run, [tasks[number] for number in pending]), 1):
         if isinstance(outcome, InputError):
-            samples[pending[place]].failure = str(InputError(outcome.cause, place=outcome.place))
+            cause = str(InputError(outcome.cause, place=outcome.place))
+            samples[pending[place]].failure = cause.replace(
+                f"{tasks[pending[place]].file.parent}{os.sep}", ""
+            )
         progress("Reading files", done + count, len(tasks))
     affected: dict[str, list[str]] = {}
     for sample, stored in zip(samples, stores, strict=True):

@@ -54,7 +54,7 @@ def lipids_table(rows: Sequence[Row], samples: Sequence[str], with_library: bool
         ),
         pl.DataFrame(
             [
-                pl.Series(name, areas[:, place], nan_to_null=True).round_sig_figs(6)
+                pl.Series(areas[:, place], nan_to_null=True).round_sig_figs(6).rename(name)
                 for name, place in places.items()
             ]
         ),
