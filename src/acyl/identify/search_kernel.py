@@ -27,6 +27,7 @@ ROUNDS = 2
 HITS_PER_QUERY = ROUNDS * (MAX_IONS + 1)
 _MAX_SCORED = 3000
 _LEAST_SCORE = -8.0
+_LEAST_USEFUL = -3.0  # for a decoy or a second lipid, which matter only if they could be listed
 _RIVALS_WITHIN, _DECOYS_WITHIN = 16.0, 6.0  # of the best score: what is further behind cannot matter
 _SECOND_LIPID_PRIOR = -4.0
 _CLAIM_FROM = 1.0  # the score from which a lipid accounts for its peaks
@@ -221,7 +222,9 @@ def search_queries(
             excluded, null, top = taken_ion, 0.0, NONE
             for decoy in (False, True):
                 shift = DECOY_SHIFT if decoy else 0.0
-                floor = max(top + null - _DECOYS_WITHIN, _LEAST_SCORE)
+                floor = max(
+                    top + null - _DECOYS_WITHIN, _LEAST_SCORE if round_ == 0 and not decoy else _LEAST_USEFUL
+                )
                 count = _score_window(
                     space,
                     query,

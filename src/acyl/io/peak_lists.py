@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from math import isfinite, nan
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,9 @@ def field_key(spelling: str) -> str:
     """One key for `PrecursorMZ`, `PRECURSOR_MZ`, `Precursor m/z` and `PEPMASS`."""
     key = re.sub(r"[\W_]", "", spelling.lower())
     return _KEYS.get(key, key)
+
+
+_OWN_KEYS = {field_key(name): name for name in (*OWN_NUMBERS, *OWN_FLAGS)}
 
 
 def split_peak(line: str) -> list[float]:
@@ -133,14 +137,22 @@ def to_peak_list(entries: list[Entry], peaks: list[Floats], path: Path) -> PeakL
                 polarity,
                 fields.number("precursormz") or nan,
                 charge,
-                **{name: fields.number(field_key(name)) for name in OWN_NUMBERS},  # type: ignore[arg-type]
-                **{name: entry.text(field_key(name)) == "1" for name in OWN_FLAGS},
+                **_own_fields(entry, fields),
             )
         )
     note = (
         f"Where the sign of the charge contradicts the ion mode or adduct ({contradictions}), it was ignored."
     )
     return PeakList(entries, scans, (note,) if contradictions else ())
+
+
+def _own_fields(entry: Entry, fields: "_FieldReader") -> dict[str, Any]:
+    """What only acyl's own libraries state."""
+    return {
+        name: entry.text(key) == "1" if name in OWN_FLAGS else fields.number(key)
+        for key, name in _OWN_KEYS.items()
+        if key in entry.fields
+    }
 
 
 def _adduct_sign(adduct: str) -> int:
