@@ -1,0 +1,25 @@
+"""A feature table, whichever program wrote it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from acyl.arrays import Floats
+
+TimeUnit = Literal["minutes", "seconds"]
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    source: str  # the program that was recognised, or "plain"
+    ids: list[str]  # the table's own if they are unique; else the feature's number, from 1
+    names: list[str]  # "" where there is none
+    adducts: list[str]  # as the table states them; "" where it does not
+    mz: Floats  # NaN where unknown, as in the times
+    rt: Floats  # minutes
+    rt_start: Floats
+    rt_end: Floats
+    polarity: int  # +1, -1, or 0 if the table shows neither or both
+    samples: tuple[str, ...]
+    values: Floats  # features by samples; NaN where missing
+    groups: dict[str, str]  # by sample, where the file states them
+    notes: tuple[str, ...]  # a sentence for each guess
