@@ -1,0 +1,110 @@
+"""Convert lipid names of any dialect to the shorthand, with their formulas and masses."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import polars as pl
+
+from acyl.errors import InputError, InputNote
+from acyl.io.tables import read_table, write_table
+from acyl.io.text import read_text
+from acyl.lipids.dialects import Reading, read_names
+from acyl.lipids.lipid import Level
+from acyl.lipids.shorthand import write_chains, write_name
+
+_COLUMNS = {
+    "input": pl.String,
+    "name": pl.String,
+    "species": pl.String,
+    "chains": pl.String,
+    "lipid_class": pl.String,
+    "formula": pl.String,
+    "mass": pl.Float64,
+    "problem": pl.String,
+}
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def convert_names(
+    names: Iterable[str] | str,
+    out: Path | str | None = None,
+    *,
+    dialect: str | None = None,
+    level: Level | str | None = None,
+) -> pl.DataFrame:
+    """A row per name, with its shorthand, formula and neutral mass, or the `problem` with it.
+
+    The dialect is told from all the names together unless it is given. `level` is the most detail
+    that `name` may have: class, species, chains, sn or double_bond.
+
+    >>> convert_names(["POPC", "TAG52:2-FA16:0"], level="species")["name"].to_list()
+    ['PC 34:1', 'TG 52:2']
+    """
+    finest = _read_level(level)
+    column = read_names([names] if isinstance(names, str) else list(names), dialect)
+    _warn(column.notes)
+    table = pl.DataFrame([_row(reading, finest) for reading in column.readings], _COLUMNS, orient="row")
+    if out is not None:
+        write_table(table, out)
+    return table
+
+
+def names_in_file(path: Path | str, column: str | None = None) -> list[str]:
+    """The lines of a text file that are not empty, or the cells of a table's `column`."""
+    path = Path(path)
+    if column is not None:
+        table = read_table(path, [column])
+        _warn(table.notes)
+        return [row[column] for row in table.rows]
+    if path.suffix.lower() in _WORKBOOKS:
+        raise InputError("this is a workbook; say which column has the names, with --column", path)
+    text = read_text(path)
+    _warn(text.notes)
+    names = [_unquoted(line.strip()) for line in text.content.split("\n") if line.strip()]
+    if not names:
+        raise InputError("the file is empty", path)
+    if all("\t" in name for name in names):
+        raise InputError("this is a table; say which column has the names, with --column", path)
+    return names
+
+
+def _unquoted(line: str) -> str:
+    """A spreadsheet puts quotes around a name that has a comma or semicolon."""
+    return line[1:-1] if re.fullmatch(r'"[^"]*"', line) else line
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, InputNote, stacklevel=3)
+
+
+def _read_level(level: Level | str | None) -> Level:
+    if not isinstance(level, str):
+        return max(Level) if level is None else level
+    try:
+        return Level[re.sub("[ -]", "_", level.strip().upper())]
+    except KeyError:
+        known = ", ".join(member.name.lower() for member in Level)
+        raise InputError(f"there is no level {level!r}; the levels are {known}") from None
+
+
+def _row(reading: Reading, level: Level) -> tuple[str | float | None, ...]:
+    lipid = reading.lipid
+    if lipid is None:
+        return reading.text, None, None, None, None, None, None, reading.problem
+    if lipid.total is None:
+        problem = "this is a class, which has no single formula"
+        return reading.text, write_name(lipid), None, None, lipid.class_name, None, None, problem
+    formula = lipid.formula
+    return (
+        reading.text,
+        lipid.class_name if level is Level.CLASS else write_name(lipid.at(level)),
+        write_name(lipid.at(Level.SPECIES)),
+        write_chains(lipid) or None,
+        lipid.class_name,
+        str(formula),
+        round(formula.mass, 6),
+        None,
+    )
