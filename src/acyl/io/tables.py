@@ -10,7 +10,7 @@ import polars as pl
 
 from acyl.errors import InputError
 from acyl.io.atomic import replacing
-from acyl.io.grids import Grid, read_grids
+from acyl.io.grids import Grid, read_grids, row_place
 from acyl.io.xlsx import xlsx_bytes
 
 _HEADER_WITHIN = 50  # rows
@@ -39,7 +39,7 @@ class Table:
 
     def error(self, cause: str, row: Row, column: str) -> InputError:
         """An error that names the cell."""
-        return InputError(cause, self.path, f"{_place(self.sheet, row.number)}, column '{column}'")
+        return InputError(cause, self.path, f"{row_place(self.sheet, row.number)}, column '{column}'")
 
 
 def read_table(path: Path | str, required: Sequence[str] = ()) -> Table:
@@ -83,10 +83,6 @@ def _column_key(name: str) -> str:
     return re.sub(r"[\s_]", "", name).casefold()
 
 
-def _place(sheet: str, number: int) -> str:
-    return f"sheet '{sheet}', row {number}" if sheet else f"row {number}"
-
-
 def _regularity(grid: Grid) -> int:
     """How many rows share one width: a wrong separator gives one column, or ragged ones."""
     header_index = _guess_header(grid)
@@ -110,7 +106,7 @@ def _table(path: Path, grid: Grid, header_index: int, required: Sequence[str]) -
     for number, cells in body:
         if any(cells[len(header) :]):
             cause = f"{len(cells)} cells under a header of {len(header)}; quote cells that hold the separator"
-            raise InputError(cause, path, _place(grid.sheet, number))
+            raise InputError(cause, path, grid.place(number))
     spellings = {_column_key(name): name for name in required}
     positions: dict[str, int] = {}
     for position, title in enumerate(header):
@@ -118,7 +114,7 @@ def _table(path: Path, grid: Grid, header_index: int, required: Sequence[str]) -
             continue
         name = spellings.get(_column_key(title)) or " ".join(title.split()) or f"column {position + 1}"
         if name in positions:
-            raise InputError(f"two columns are named '{name}'", path, _place(grid.sheet, header_number))
+            raise InputError(f"two columns are named '{name}'", path, grid.place(header_number))
         positions[name] = position
     rows = tuple(
         Row(number, {name: cells[at] if at < len(cells) else "" for name, at in positions.items()})
@@ -147,4 +143,4 @@ def _missing_columns(path: Path, grids: list[Grid], required: Sequence[str]) -> 
     cause += "; this row has " + ", ".join(f"'{title}'" for title in list(titles.values())[:12])
     if near := difflib.get_close_matches(absent[0], titles, n=1):
         cause += f". Rename '{titles[near[0]]}' to '{absent[0]}' if that is the one"
-    return InputError(cause, path, _place(grid.sheet, number))
+    return InputError(cause, path, grid.place(number))

@@ -1,4 +1,4 @@
-"""Read a feature table."""
+"""Read a feature table, whichever program wrote it."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,25 +6,99 @@ from pathlib import Path
 import numpy as np
 
 from acyl.arrays import Floats
+from acyl.errors import InputError
+from acyl.io.features.columns import Column
+from acyl.io.features.draft import Draft
+from acyl.io.features.numbers import Hints, read_numbers
+from acyl.io.features.polarity import polarity_of
+from acyl.io.features.recognition import find_table
+from acyl.io.features.selection import select_samples
 from acyl.io.features.table import FeatureTable, TimeUnit
-from acyl.io.tables import read_table
+from acyl.io.features.times import in_minutes
+
+_HIGHEST_MZ = 20_000
 
 
 def read_features(
     path: Path | str, *, time_unit: TimeUnit | None = None, samples: Sequence[str] | None = None
 ) -> FeatureTable:
-    table = read_table(path, ("id_number", "mz", "rtime"))
+    """Read a table of features or lipids by samples. Every guess is in its `notes`.
 
-    def numbers(column: str) -> Floats:
-        return np.array([float(row.cells.get(column) or "nan") for row in table.rows])
+    `time_unit` overrules what the file shows. `samples`, the names in a sample sheet, settle which columns
+    or rows are samples; those that are found keep the table's order and spelling.
+    """
+    path = Path(path)
+    if time_unit not in (None, "minutes", "seconds"):
+        raise InputError(f"the time unit is 'minutes' or 'seconds', not '{time_unit}'")
+    grid, draft = find_table(path, samples)
+    layout = "a plain one" if draft.source == "plain" else f"{draft.source}, by its layout"
+    notes = [*grid.notes, f"The table was read as {layout}.", *draft.notes]
+    chosen = select_samples(path, draft, samples, notes)
 
-    if samples is None:
-        last = table.find_column("detection_counts")
-        samples = table.columns[table.columns.index(last) + 1 :] if last else ()
-    count, per_minute = len(table.rows), 1 if time_unit == "minutes" else 60
-    rt, start, end = (numbers(name) / per_minute for name in ("rtime", "rtime_left_base", "rtime_right_base"))
-    values = np.array([numbers(name) for name in samples]).reshape(len(samples), count).T
-    ids, blank = [row["id_number"] for row in table.rows], [""] * count
+    roles = (draft.mz, draft.rt, draft.rt_start, draft.rt_end)
+    columns = [*(column for role in roles for column in role), *(sample.column for sample in chosen)]
+    hints = Hints(grid.separator, draft.point_by_format, draft.mz, draft.left_out)
+    numbers = dict(zip(columns, read_numbers(path, columns, hints, notes), strict=True))
+    mz, *times = (_per_feature([numbers[column] for column in role], draft.height) for role in roles)
+    rt, rt_start, rt_end = in_minutes(path, draft, times, time_unit, notes)
+    values = np.empty((draft.height, len(chosen)))
+    for position, sample in enumerate(chosen):
+        values[:, position] = numbers[sample.column]
+
     return FeatureTable(
-        "asari", ids, blank, blank, numbers("mz"), rt, start, end, 0, tuple(samples), values, {}, table.notes
+        source=draft.source,
+        ids=_unique_ids(draft, notes),
+        names=list(draft.names) or [""] * draft.height,
+        adducts=list(draft.adducts) or [""] * draft.height,
+        mz=_checked_mz(path, mz, draft.mz),
+        rt=rt,
+        rt_start=rt_start,
+        rt_end=rt_end,
+        polarity=polarity_of(draft.polarities, draft.adducts),
+        samples=tuple(sample.name for sample in chosen),
+        values=_checked_values(values, draft, notes),
+        groups={sample.name: sample.group for sample in chosen if sample.group},
+        notes=tuple(notes),
     )
+
+
+def _per_feature(columns: list[Floats], height: int) -> Floats:
+    """The one column, or the median over the samples' columns, in which 0 stands for no peak."""
+    if len(columns) == 1:
+        return columns[0].copy()
+    medians = np.full(height, np.nan)
+    if columns:
+        found = np.where(np.array(columns) > 0, columns, np.nan)
+        known = ~np.isnan(found).all(axis=0)
+        medians[known] = np.nanmedian(found[:, known], axis=0)
+    return medians
+
+
+def _unique_ids(draft: Draft, notes: list[str]) -> list[str]:
+    if draft.ids:
+        if len(set(draft.ids.cells) - {""}) == draft.height:
+            return list(draft.ids.cells)
+        notes.append(
+            f"The ids under {draft.ids.title_place} repeat or have gaps, so the features were numbered."
+        )
+    return [str(number) for number in range(1, draft.height + 1)]
+
+
+def _checked_mz(path: Path, mz: Floats, columns: list[Column]) -> Floats:
+    if (impossible := (mz < 0) | (mz > _HIGHEST_MZ)).any():
+        index = int(impossible.argmax())
+        cause = (
+            f"{mz[index]:.12g} is not a possible m/z; if a spreadsheet dropped the decimal mark, "
+            "use the file as the program wrote it"
+        )
+        raise InputError(cause, path, columns[0].place(index))
+    return np.where(mz > 0, mz, np.nan)
+
+
+def _checked_values(values: Floats, draft: Draft, notes: list[str]) -> Floats:
+    if draft.zero_is_missing and (zeros := values == 0).any():
+        values[zeros] = np.nan
+        notes.append(f"{draft.source} writes 0 where it found no peak; zeros read as missing: {zeros.sum()}.")
+    if negative := np.count_nonzero(values < 0):
+        notes.append(f"Negative values were kept as they are: {negative}.")
+    return values
