@@ -20,6 +20,8 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/spectra.py
 	$(BIN)/python benchmarks/studies.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/names.py
+	$(BIN)/python benchmarks/by_mass.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -15,11 +15,15 @@ if TYPE_CHECKING:
     from acyl.io.results import Results, open_results
     from acyl.io.settings import Settings
     from acyl.io.summary import FileSummary, file_info
+    from acyl.workflows.annotate import annotate_table
     from acyl.workflows.demo import run_demo
     from acyl.workflows.explain import Explanation, explain
     from acyl.workflows.identify import identify_spectra
     from acyl.workflows.lcms.study import run_study
+    from acyl.workflows.mass_scope import Scope
+    from acyl.workflows.names import convert_names
     from acyl.workflows.rules import copy_rules
+    from acyl.workflows.search import search_lipids
 
 __all__ = [
     "Adduct",
@@ -29,8 +33,11 @@ __all__ = [
     "InputError",
     "InputNote",
     "Results",
+    "Scope",
     "Settings",
     "__version__",
+    "annotate_table",
+    "convert_names",
     "copy_rules",
     "explain",
     "file_info",
@@ -38,6 +45,7 @@ __all__ = [
     "open_results",
     "run_demo",
     "run_study",
+    "search_lipids",
 ]
 
 _HOMES = {
@@ -46,7 +54,10 @@ _HOMES = {
     "FileSummary": "io.summary",
     "Formula": "chem",
     "Results": "io.results",
+    "Scope": "workflows.mass_scope",
     "Settings": "io.settings",
+    "annotate_table": "workflows.annotate",
+    "convert_names": "workflows.names",
     "copy_rules": "workflows.rules",
     "explain": "workflows.explain",
     "file_info": "io.summary",
@@ -54,6 +65,7 @@ _HOMES = {
     "open_results": "io.results",
     "run_demo": "workflows.demo",
     "run_study": "workflows.lcms.study",
+    "search_lipids": "workflows.search",
 }
 
 

@@ -108,3 +108,43 @@ def test_the_public_names_exist_and_the_manuals_example_runs(tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], {})
     assert "PC 16:0_18:1" in capsys.readouterr().out
+
+
+def test_search_prints_tsv_into_a_pipe(command):
+    Path("list.txt").write_text("PS 38:0\n", encoding="utf-8")
+    status, out, _ = command(
+        "search",
+        "818.5917",
+        "--file",
+        "list.txt",
+        "--adduct",
+        "[M-H]-",
+        "--classes",
+        "PS",
+        "--carbons",
+        "30-40",
+    )
+    rows = [line.split("\t") for line in out.splitlines()]
+    assert status == 0
+    assert rows[0][:7] == ["query", "name", "lipid_class", "formula", "adduct", "mz", "error_ppm"]
+    assert [(row[0], row[1], row[5]) for row in rows[1:]] == [
+        (query, "PS 38:0", "818.59166") for query in ("818.5917", "PS 38:0")
+    ]
+    assert command("search", "818.5917", "--ppm", "5", "--da", "1")[0] == 2
+
+
+def test_a_search_loads_no_slow_library():
+    script = (
+        "import sys, acyl.cli, acyl.workflows.search as s;"
+        "s.find_candidates(['760.5851', 'PC 34:1'], None, None, s.Scope(), None); print(*sys.modules)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"numba", "polars", "scipy"} & set(loaded)
+
+
+def test_annotate_writes_a_row_per_candidate(command):
+    Path("t.tsv").write_text("id_number\tmz\trtime\nF1\t818.5917\t200\nF2\t819.5950\t201\n", encoding="utf-8")
+    assert command("annotate", "t.tsv", "-o", "x.csv", "--classes", "PS", "--adduct", "[M-H]-")[0] == 0
+    assert pl.read_csv("x.csv").select("feature", "name", "isotopologues").row(0) == ("F1", "PS 38:0", 1)

@@ -19,10 +19,15 @@ def near(features, mz):
     return np.sort(features[np.abs(features["mz"] - mz) < 0.05], order="rt")
 
 
-def test_width_noise_and_area_of_plain_peaks():
+@pytest.mark.parametrize("noise", [0.04, 0.08, 0.16])
+def test_the_noise_of_a_run_is_measured(noise):
+    peaks = [(300.0 + 3 * n, 0.3 + 0.007 * n, 1e6) for n in range(200)]  # a quartile of few points scatters
+    assert detect_features(surveys(peaks, noise=noise)).shape.relative_noise == pytest.approx(noise, rel=0.2)
+
+
+def test_width_and_area_of_plain_peaks():
     detection = detect_features(surveys(OTHERS, noise=0.08))
     assert detection.shape.scans_per_peak * SCAN_MINUTES == pytest.approx(WIDTH, rel=0.15)
-    assert detection.shape.relative_noise == pytest.approx(0.08, rel=0.3)
     assert detection.features["rt"] == pytest.approx([apex for _, apex, _ in OTHERS], abs=0.01)
     assert detection.features["area"] == pytest.approx(gaussian_area(1e6), rel=0.08)
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import acyl
-from acyl.cli import options
+from acyl.cli import by_mass, names, options
 from acyl.cli.terminal import announce_compilation, progress_bars, report_results, resumable
 
 SOME_FILES_FAILED = 3
@@ -42,7 +42,7 @@ def _main(
 def run(
     runs: Annotated[
         list[Path],
-        typer.Argument(help="mzML, mzXML or vendor files, or folders of them.", metavar="FILE_OR_DIR..."),
+        typer.Argument(help="mzML, mzXML or vendor files, or folders of them.", metavar="FILE_OR_DIR"),
     ],
     out: Annotated[
         Path,
@@ -127,6 +127,10 @@ def identify(
         spectra, out, rules=rules, library=library, export_library=export_library, settings=settings
     )
     print(f"Spectra with a lipid: {table['spectrum'].n_unique()}\nTable: {out.resolve()}")
+
+
+for command in (names.names, by_mass.search, by_mass.annotate):
+    app.command()(command)
 
 
 @app.command()

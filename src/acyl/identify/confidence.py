@@ -8,6 +8,9 @@ import numpy as np
 
 from acyl.arrays import Floats
 
+# A decoy is a candidate made half a CH2 heavier. No lipid of its class has that mass, yet it lies among real
+# lipids and keeps its head group, chains and losses, as a wrongly named relative would.
+DECOY_SHIFT = 7.007825
 # Scores add up fragments as if each were independent of the others, which overstates a large lead.
 TRUSTED_LEAD, FURTHER_LEAD = 3.0, 0.5
 _LISTED_UP_TO, _UNLISTED_UP_TO = 0.5, 0.25

@@ -18,6 +18,8 @@ from acyl.lipids.lipid import Lipid
 LEAST_SPECIES = 5
 _CARBONS_PER_BOND = 1.5  # a double bond takes back about this much; the fit is free to differ
 _BENDS, _SCATTERS = (0.7, 2.5), (0.2, 0.45, 1.0, 2.2, 5.0)  # the choices, in carbons
+_PLANE = np.array([400.0, 4.0, 9.0])  # prior variances: the level, per carbon, per double bond
+_BOND_BEND = 0.25
 _ISOMER_SPREAD = 0.35  # carbons: isomers differ this much even where the series is tight
 _OUTLIER, _READMITTED = 4.0, 3.0  # sigmas
 _PASSES, _PLANES_TRIED = 6, 150
@@ -53,27 +55,24 @@ class SeriesModel:
     _predictions: dict[tuple[int, int], Prediction] = field(default_factory=dict)
 
     def predict(self, carbons: int, double_bonds: int) -> Prediction:
-        """For a species that the model rests on, the prediction is made without it."""
         if (carbons, double_bonds) not in self._predictions:
-            self._predictions[carbons, double_bonds] = self._predict(
-                np.array([[carbons, double_bonds]], float)
-            )
+            columns = self.predict_many(np.array([[carbons, double_bonds]], float))
+            self._predictions[carbons, double_bonds] = Prediction(*(float(column[0]) for column in columns))
         return self._predictions[carbons, double_bonds]
 
-    def _predict(self, point: Floats) -> Prediction:
+    def predict_many(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """The fields of `Prediction`. A species that the model rests on is predicted without it."""
         centre = self.points.mean(axis=0)
-        across = _covariance(point - centre, self.points - centre, self.bend)[0]
+        across = _covariance(points - centre, self.points - centre, self.bend)
         mean = across @ self.weights
-        own = np.flatnonzero((self.points == point).all(axis=1))
-        if len(own):
-            variance = 1 / self.inverse[own[0], own[0]]
-            mean += self.weights[own[0]] * (self.scatter**2 - variance)
-        else:
-            alone = _covariance(point - centre, point - centre, self.bend)[0, 0]
-            variance = alone + self.scatter**2 - across @ self.inverse @ across
-        carbons = float(np.sqrt(max(variance, 0) + _ISOMER_SPREAD**2))
-        sigma = max(carbons * self.minutes_per_carbon, self.least_sigma)
-        return Prediction(float(self.mean_rt + mean * self.minutes_per_carbon), sigma, carbons)
+        alone = _PLANE[0] + (points - centre) ** 2 @ _PLANE[1:] + self.bend**2 + _BOND_BEND
+        variance = alone + self.scatter**2 - (across @ self.inverse * across).sum(axis=1)
+        known, own = np.nonzero((points[:, None] == self.points).all(axis=2))
+        variance[known] = 1 / self.inverse[own, own]
+        mean[known] += self.weights[own] * (self.scatter**2 - variance[known])
+        carbons = np.sqrt(variance.clip(0) + _ISOMER_SPREAD**2)
+        sigma = np.maximum(carbons * self.minutes_per_carbon, self.least_sigma)
+        return self.mean_rt + mean * self.minutes_per_carbon, sigma, carbons
 
 
 @dataclass(frozen=True)
@@ -86,9 +85,13 @@ class RetentionModel:
         return model.predict(lipid.total.carbons, lipid.total.double_bonds) if model and lipid.total else None
 
     def log_odds(self, prediction: Prediction, rt: float) -> float:
-        """How much more likely this time is for the lipid than for anything else: Student's t, 4 degrees."""
-        density = 0.375 * (1 + ((rt - prediction.rt) / prediction.sigma) ** 2 / 4) ** -2.5 / prediction.sigma
-        return float(np.log(density * max(self.span, 4 * prediction.sigma)))
+        """How much more likely this time is for the lipid than for anything else."""
+        return float(self.log_odds_at((rt - prediction.rt) / prediction.sigma, prediction.sigma))
+
+    def log_odds_at(self, distance: Floats | float, sigma: Floats | float) -> Floats:
+        """At so many sigmas from the prediction: Student's t, 4 degrees."""
+        density = 0.375 * (1 + distance**2 / 4) ** -2.5 / sigma
+        return np.asarray(np.log(density * np.maximum(self.span, 4 * sigma)))
 
 
 def fit_retention(
@@ -113,9 +116,9 @@ def fit_retention(
 
 def _covariance(a: Floats, b: Floats, bend: float) -> Floats:
     carbons, bonds = (a[:, axis, None] - b[None, :, axis] for axis in (0, 1))
-    plane = 400 + 4 * np.outer(a[:, 0], b[:, 0]) + 9 * np.outer(a[:, 1], b[:, 1])
+    plane = _PLANE[0] + (a * _PLANE[1:]) @ b.T
     gradient = bend**2 * np.exp(-0.5 * ((carbons - _CARBONS_PER_BOND * bonds) / 7) ** 2)
-    return np.asarray(plane + gradient + 0.25 * np.exp(-0.5 * (bonds / 2) ** 2))
+    return np.asarray(plane + gradient + _BOND_BEND * np.exp(-0.5 * (bonds / 2) ** 2))
 
 
 def _fit_series(points: Floats, times: Floats, peak_width: float) -> SeriesModel:
@@ -125,8 +128,8 @@ def _fit_series(points: Floats, times: Floats, peak_width: float) -> SeriesModel
     kept = residuals <= max(5 * np.median(residuals), per_carbon, np.sort(residuals)[LEAST_SPECIES - 1])
     for _ in range(_PASSES):
         model = _fit_curve(points[kept], times[kept], per_carbon, peak_width)
-        predictions = np.array([model.predict(int(carbons), int(bonds)) for carbons, bonds in points])
-        sigmas = np.abs(times - predictions[:, 0]) / predictions[:, 1]
+        predicted, sigma, _ = model.predict_many(points)
+        sigmas = np.abs(times - predicted) / sigma
         # One outlier drags its neighbours out too, so only the worst go in each pass.
         fitting = sigmas < np.where(kept, max(_OUTLIER, 0.7 * sigmas[kept].max()), _READMITTED)
         if (fitting == kept).all() or fitting.sum() < LEAST_SPECIES:

@@ -6,6 +6,7 @@ import numpy as np
 
 from acyl.arrays import Floats, Ints, Record, Records, layout
 from acyl.identify.combinations import MAX_COMBINATIONS, choose_combinations
+from acyl.identify.confidence import DECOY_SHIFT
 from acyl.identify.peak_lists import (
     claim_isotopes,
     error_density,
@@ -19,9 +20,6 @@ from acyl.identify.scoring import NONE, add_logs, score_attempt
 from acyl.identify.workspace import OUTCOME, Workspace
 from acyl.jit import kernel, lean
 
-# A decoy is a candidate made half a CH2 heavier. No lipid of its class has that mass, yet it lies among real
-# lipids and keeps its head group, chains and losses, as a wrongly named relative would.
-DECOY_SHIFT = 7.007825
 MAX_IONS = 5  # reported per query and round
 ROUNDS = 2
 HITS_PER_QUERY = ROUNDS * (MAX_IONS + 1)

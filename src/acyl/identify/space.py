@@ -14,16 +14,14 @@ from acyl.chem import ELECTRON_MASS, Adduct, Formula
 from acyl.errors import InputError
 from acyl.identify.records import CANDIDATE, CHAIN, FRAGMENT, MAX_CHAIN_FRAGMENTS, RULE, SpaceArrays
 from acyl.identify.rules import Fragment, IonRule, RuleBook
+from acyl.identify.species_weights import SUMS, chain_sums, species_priors, species_weights
 from acyl.lipids.chain import MASS_STEPS, Chain, Link
 from acyl.lipids.classes import MAX_CARBONS, MAX_CHAINS, MAX_DOUBLE_BONDS, MAX_OXYGENS, ChainPool, Subclass
 from acyl.lipids.lipid import Composition, Lipid
 
-_RAREST_SPECIES = 2e-7  # as a share of its subclass
-_PRIOR_TEMPERING = 0.8  # real lipidomes have more rare species than independent chains would give
 _TOTAL_COMMONNESS = 12.0  # about the sum over the ions of one polarity
 _UNLISTED_PRIOR = 0.01
 _DEFAULT_CHANCE = 0.002
-_SUMS = (256, 64, 32)  # room for the carbons, double bonds and oxygens of a species
 _STEPS = np.array(MASS_STEPS)
 
 
@@ -175,10 +173,6 @@ def _species_of(subclass: Subclass, carbons: int, bonds: int, oxygens: int) -> L
     return Lipid(subclass.lipid_class, Composition(carbons, bonds, oxygens, subclass.ethers, subclass.labels))
 
 
-def _sums(chain: Chain) -> tuple[int, int, int]:
-    return chain.carbons, chain.double_bonds + (chain.link is Link.ALKENYL), chain.oxygens
-
-
 def _chain_records(pools: list[ChainPool]) -> Records:
     compositions: dict[Chain, int] = {}
     rows = []
@@ -189,22 +183,9 @@ def _chain_records(pools: list[ChainPool]) -> Records:
             composition = compositions.setdefault(chain.as_alkyl(), len(compositions))
             background = min(share, 0.2) * (1 if pool.link is Link.ACYL else 0.1)
             rows.append(
-                (mass, background, np.log(share), *_sums(chain), composition, chain.link is Link.ALKENYL)
+                (mass, background, np.log(share), *chain_sums(chain), composition, chain.link is Link.ALKENYL)
             )
     return np.array(rows, CHAIN)
-
-
-@cache
-def _species_weights(pools: tuple[ChainPool, ...]) -> tuple[Ints, Floats]:
-    """Each sum that the pools' chains can make, packed into one number, and how often they make it."""
-    if not pools:
-        return np.zeros(1, np.int64), np.ones(1)
-    sums, weights = _species_weights(pools[:-1])
-    last = pools[-1].shares
-    packed = np.ravel_multi_index(np.array([_sums(chain) for chain in last]).T, _SUMS)
-    totals = np.bincount(np.add.outer(sums, packed).ravel(), np.outer(weights, list(last.values())).ravel())
-    made = np.flatnonzero(totals)
-    return made, totals[made].astype(np.float64)
 
 
 def _candidates(book: RuleBook) -> Records:
@@ -212,22 +193,19 @@ def _candidates(book: RuleBook) -> Records:
     adducts: dict[Adduct, int] = {}
     parts = []
     for index, rule in enumerate(book.rules):
-        sums, weights = _species_weights(rule.subclass.pools)
-        sums, weights = sums[weights > _RAREST_SPECIES], weights[weights > _RAREST_SPECIES]
-        tempered = weights**_PRIOR_TEMPERING
-        prior = tempered / tempered.sum()
+        sums, weights, prior = species_priors(rule.subclass.pools)
         if rule.halves:
-            possible, halves_weights = _species_weights(rule.halves)
+            possible, halves_weights = species_weights(rule.halves)
             sums, here, there = np.intersect1d(sums, possible, return_indices=True)
             prior, weights = prior[here], halves_weights[there]
         family = _species_of(rule.subclass, 0, 0, 0)
         part = np.zeros(len(sums), CANDIDATE)
-        counts = np.unravel_index(sums, _SUMS)
+        counts = np.unravel_index(sums, SUMS)
         part["carbons"], part["bonds"], part["oxygens"] = counts
         per_mass = rule.adduct.molecules / abs(rule.adduct.charge)
         part["mz"] = rule.adduct.mz(family.formula.mass) + per_mass * (_STEPS @ counts)
         part["rule"] = index
-        part["species"] = families.setdefault(family, len(families)) * np.prod(_SUMS) + sums
+        part["species"] = families.setdefault(family, len(families)) * np.prod(SUMS) + sums
         part["ion"] = part["species"] * 1024 + adducts.setdefault(rule.adduct, len(adducts))
         part["log_prior"], part["log_weight"] = np.log(prior), np.log(weights)
         parts.append(part)

@@ -1,4 +1,4 @@
-"""The columns that describe a lipid, alike in every table."""
+"""Write calls as the lipid columns."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,26 +9,8 @@ import polars as pl
 from acyl.identify.calls import Call
 from acyl.identify.library import LibraryMatch
 from acyl.identify.space import SearchSpace
+from acyl.io.lipid_schema import LIPID_COLUMNS, LIST_SEPARATOR
 from acyl.lipids.shorthand import write_chains, write_name
-
-LIPID_COLUMNS: dict[str, type[pl.DataType]] = {
-    "name": pl.String,
-    "species": pl.String,
-    "chains": pl.String,
-    "other_chains": pl.String,
-    "alternatives": pl.String,
-    "lipid_class": pl.String,
-    "subclass": pl.String,
-    "formula": pl.String,
-    "adduct": pl.String,
-    "mz": pl.Float64,
-    "evidence": pl.String,
-    "score": pl.Float64,
-    "q_value": pl.Float64,
-    "chains_q_value": pl.Float64,
-    "flags": pl.String,
-}
-LIST_SEPARATOR = " | "  # names hold semicolons and commas
 
 
 def lipid_frame(calls: Sequence[Call], measured_mz: Sequence[float]) -> pl.DataFrame:

@@ -16,7 +16,7 @@ import polars as pl
 from pydantic import BaseModel, ValidationError
 
 from acyl.errors import InputError
-from acyl.io.lipid_columns import LIPID_COLUMNS
+from acyl.io.lipid_schema import LIPID_COLUMNS
 from acyl.io.run_store import Channel
 
 FORMAT_VERSION = 1

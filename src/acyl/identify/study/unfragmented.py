@@ -7,9 +7,8 @@ import numpy as np
 
 from acyl.arrays import Bools, Floats, Ints
 from acyl.identify.calls import Call, make_call
-from acyl.identify.confidence import decoy_score, weigh
+from acyl.identify.confidence import DECOY_SHIFT, decoy_score, weigh
 from acyl.identify.retention import RetentionModel, Series
-from acyl.identify.search_kernel import DECOY_SHIFT
 from acyl.identify.study.context import ISOTOPE_MISMATCH, StudyContext
 from acyl.identify.study.verdicts import Hypothesis
 from acyl.signal.alignment import pairs_within

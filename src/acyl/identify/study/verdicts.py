@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from acyl.identify.calls import Call, ChainChoice, make_call, pool_choices, read_choices
-from acyl.identify.confidence import decoy_score, weigh
+from acyl.identify.confidence import DECOY_SHIFT, decoy_score, weigh
 from acyl.identify.retention import Prediction, RetentionModel
-from acyl.identify.search_kernel import DECOY_SHIFT
 from acyl.identify.study.context import ISOTOPE_MISMATCH, StudyContext
 from acyl.identify.study.sightings import Reading, Sighting
 

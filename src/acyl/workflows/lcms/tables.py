@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from acyl.io.lipid_columns import LIPID_COLUMNS, LIST_SEPARATOR, library_frame, lipid_frame
+from acyl.io.lipid_columns import library_frame, lipid_frame
+from acyl.io.lipid_schema import LIPID_COLUMNS, LIST_SEPARATOR
 from acyl.lipids.shorthand import write_name
 from acyl.workflows.lcms.polarity import PolarityResult
 from acyl.workflows.lcms.rows import Row

@@ -1,0 +1,22 @@
+"""The columns that describe a lipid, alike in every table."""
+
+import polars as pl
+
+LIPID_COLUMNS: dict[str, type[pl.DataType]] = {
+    "name": pl.String,
+    "species": pl.String,
+    "chains": pl.String,
+    "other_chains": pl.String,
+    "alternatives": pl.String,
+    "lipid_class": pl.String,
+    "subclass": pl.String,
+    "formula": pl.String,
+    "adduct": pl.String,
+    "mz": pl.Float64,
+    "evidence": pl.String,
+    "score": pl.Float64,
+    "q_value": pl.Float64,
+    "chains_q_value": pl.Float64,
+    "flags": pl.String,
+}
+LIST_SEPARATOR = " | "  # names hold semicolons and commas

@@ -1,0 +1,42 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from acyl.errors import InputError
+from acyl.io.query_lists import read_queries, split_queries
+
+
+@pytest.mark.parametrize(
+    ("text", "queries"),
+    [
+        ("760.585, 782.567;804.55 810.6", ["760.585", "782.567", "804.55", "810.6"]),
+        ("760,585; 782,567", ["760,585", "782,567"]),
+        ("m/z\tintensity\r\n760.585\t1200\r\n\r\n782.567\t300\r\n", ["760.585", "782.567"]),
+        (
+            "# standards\nCer 18:1;O2/16:0\nPC 18:2(9Z,12Z)/16:0\n",
+            ["Cer 18:1;O2/16:0", "PC 18:2(9Z,12Z)/16:0"],
+        ),
+        ("mz,height\n760.585,1200\n782.567,300", ["760.585", "782.567"]),
+        ("760.585, 782.567\n804.55, 810.6, 812.6", ["760.585", "782.567", "804.55", "810.6", "812.6"]),
+    ],
+)
+def test_pasted_lists(text, queries):
+    assert split_queries(text) == queries
+
+
+@given(
+    st.lists(st.floats(100, 2000), min_size=1, max_size=8),
+    st.sampled_from(["\n", "\r\n", " ", ", ", ";", "\t", ",\n"]),
+)
+def test_no_mass_is_lost(masses, separator):
+    texts = [f"{mass:.4f}" for mass in masses]
+    assert split_queries(separator.join(texts)) == texts
+
+
+def test_a_file_from_notepad_and_an_empty_one(tmp_path):
+    path = tmp_path / "list.txt"
+    path.write_text("760.585\r\nPC 34:1\r\n", encoding="utf-16")
+    assert read_queries(path) == ["760.585", "PC 34:1"]
+    path.write_text("# none\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"list\.txt"):
+        read_queries(path)
