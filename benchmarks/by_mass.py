@@ -11,7 +11,6 @@ import polars as pl
 from common import ACYL, SHARED, machine, measure, percent, print_table
 
 import acyl
-from acyl.io.tables import read_table
 
 TABLES = SHARED / "data" / "tables" / "feature_tables"
 FEATURES = 100_000
@@ -41,13 +40,13 @@ def published_preset() -> None:
 def against_msms_names() -> None:
     """acyl sees masses, times and areas; MS-DIAL named these features from their spectra."""
     path = TABLES / "msdial_negative.txt"
-    rows = read_table(path, ("Alignment ID", "Metabolite name", "Formula", "Adduct type")).rows
+    rows = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines()[5:]]
     named = {
-        row["Alignment ID"]: acyl.Formula.parse(row["Formula"])
-        for row in rows
-        if ":" in row["Metabolite name"] and not row["Metabolite name"].startswith(("w/o", "RIKEN"))
+        feature: acyl.Formula.parse(formula)
+        for feature, _, _, name, *_, formula in (row[:11] for row in rows)
+        if ":" in name and not name.startswith(("w/o", "RIKEN"))
     }
-    table = acyl.annotate_table(path, ppm=10)
+    table = acyl.annotate_table(path, ppm=20)  # its masses are 10 ppm too low
     best = table.unique("feature", keep="first").filter(pl.col("feature").is_in(list(named)))
     agrees = np.array(
         [

@@ -124,6 +124,18 @@ def test_the_polarity_is_told_from_the_masses_and_a_wrong_one_is_questioned(tabl
         annotate_table(path, scope=Scope(polarity="negative"))
 
 
+def test_a_miscalibrated_table_is_pointed_out(table):
+    with pytest.warns(InputNote, match="off by -12 ppm"):
+        annotate_table(table(*((mz * (1 - 12e-6), *rest) for mz, *rest in pc_series())), scope=POSITIVE)
+
+
+def test_an_odd_chain_takes_the_adduct_of_the_tables_other_lipids(table):
+    formates = [(mz + 43.99093, *rest) for mz, *rest in pc_series()]
+    path = table((PC_34_1 + 43.99093 + CH2, 590, 1e5), *formates)
+    row = best(annotate_table(path, scope=Scope(classes="PC", polarity="negative")))["F1"]
+    assert (row["name"], row["adduct"]) == ("PC 35:1", "[M+HCOO]-")  # not the far commoner PC 34:1 as acetate
+
+
 def test_a_spectrum_overrules_the_likelier_isomer(table, tmp_path):
     spectra = tmp_path / "a.mgf"
     text = mgf(spectrum(PC_34_1, {619.5660: 100, PC_34_1: 10}))  # the loss of phosphoethanolamine

@@ -12,7 +12,7 @@ import polars as pl
 from acyl.arrays import Ints
 from acyl.chem import Ppm
 from acyl.errors import InputError, InputNote
-from acyl.identify.by_mass.annotation import Annotations, annotate_features, polarity_votes
+from acyl.identify.by_mass.annotation import Annotations, annotate_features, mass_offset, polarity_votes
 from acyl.identify.by_mass.families import note_preset
 from acyl.identify.by_mass.isotopologues import USUAL_WINDOW, Features
 from acyl.identify.by_mass.solver import MassSearch
@@ -58,6 +58,11 @@ def annotate_table(
     annotations = _in_tables_polarity(
         search, polarity_of(scope) or source.polarity or 0, features, ppm, notes
     )
+    if offset := mass_offset(search, features, ppm):
+        notes.append(
+            f"The masses seem to be off by {offset:+.0f} ppm, so many lipids were missed. "
+            f"Recalibrate, or give --ppm {2 * abs(offset) + 2:.0f}."
+        )
     ids = [source.ids[row] for row in rows.tolist()]
     frame = annotation_table(search, features, ids, annotations)
     if spectra:
