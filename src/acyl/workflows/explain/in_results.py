@@ -16,8 +16,9 @@ from acyl.identify.space import SearchSpace
 from acyl.identify.study.lipids import Fate
 from acyl.io import results as store
 from acyl.io.run_store import StoredRun
+from acyl.lipids.dialects import read_one
 from acyl.lipids.lipid import Level, Lipid
-from acyl.lipids.shorthand import read_name, write_name
+from acyl.lipids.shorthand import write_name
 from acyl.workflows.explain.text import Explanation, Inquiry, ions_of, not_searched
 from acyl.workflows.search_inputs import search_space
 
@@ -42,7 +43,7 @@ class _Study:
     features: pl.DataFrame
 
     def read(self, name: str) -> Lipid:
-        return read_name(name, self.space.book.classes.classes.values())
+        return read_one(name, classes=self.space.book.classes)
 
     def inquiry(self, feature: Cells) -> Inquiry:
         sample = next(sample for sample in self.manifest.samples if sample.name == feature["sample"])

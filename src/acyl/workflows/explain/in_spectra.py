@@ -10,8 +10,9 @@ from acyl.identify.bare_spectra import SpectraResult
 from acyl.identify.space import SearchSpace
 from acyl.io.rule_files import read_rule_texts
 from acyl.io.settings import Settings
+from acyl.lipids.dialects import read_one
 from acyl.lipids.lipid import Level, Lipid
-from acyl.lipids.shorthand import read_name, write_chains, write_name
+from acyl.lipids.shorthand import write_chains, write_name
 from acyl.workflows.explain.text import Explanation, Inquiry, ions_of, not_searched, score_parts
 from acyl.workflows.identify import search_file
 from acyl.workflows.search_inputs import search_space
@@ -23,7 +24,7 @@ def explain_in_spectra(
     path: Path, name: str | None, title: str | None, rules: Path | None, settings: Settings
 ) -> Explanation:
     space = search_space(read_rule_texts(rules))
-    lipid = None if name is None else read_name(name, space.book.classes.classes.values())
+    lipid = None if name is None else read_one(name, classes=space.book.classes)
     if lipid and not len(space.candidates_of(lipid)):
         return not_searched(lipid)
     result = search_file(path, space, settings, None)
