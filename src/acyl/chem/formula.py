@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping
 from functools import lru_cache
 
 from acyl.chem.elements import LABELS, MASSES
@@ -72,6 +72,24 @@ class Formula(Mapping[str, int]):
     def count(self, symbol: str) -> int:
         return self._counts.get(symbol, 0)
 
+    def items(self) -> ItemsView[str, int]:
+        return self._counts.items()
+
+    def plus_cho(self, carbons: int, hydrogens: int, oxygens: int) -> Formula:
+        """As adding `Formula(C=..., H=..., O=...)`, but quicker: each name that is read needs one such sum."""
+        counts = self._counts.copy()
+        try:
+            counts["C"] += carbons
+            counts["H"] += hydrogens
+            counts["O"] += oxygens
+        except KeyError:
+            return self + Formula(C=carbons, H=hydrogens, O=oxygens)
+        if 0 in counts.values():
+            return Formula(counts)
+        total = Formula.__new__(Formula)
+        total._counts = counts
+        return total
+
     def __getitem__(self, symbol: str) -> int:
         return self._counts[symbol]
 
@@ -88,9 +106,10 @@ class Formula(Mapping[str, int]):
         return hash(tuple(self._counts.items()))
 
     def __add__(self, other: Formula) -> Formula:
-        return Formula(
-            {s: self.count(s) + other.count(s) for s in self._counts.keys() | other._counts.keys()}
-        )
+        counts = self._counts.copy()
+        for symbol, count in other._counts.items():
+            counts[symbol] = counts.get(symbol, 0) + count
+        return Formula(counts)
 
     def __sub__(self, other: Formula) -> Formula:
         return self + other * -1

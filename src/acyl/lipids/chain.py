@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from acyl.chem import Formula
 from acyl.chem.elements import LABELS
 
-NO_LABELS = Formula()
+NO_LABELS = NO_ATOMS = Formula()
 WATER = Formula(H=2, O=1)
 MASS_STEPS = (
     Formula(C=1, H=2).mass,
@@ -44,6 +44,8 @@ _ENDS = {
     Link.ALKYL: Formula(),
     Link.ACYL: Formula(H=-2, O=1),
 }
+# The heteroatoms that a chain may have, each with the hydrogens that it brings or displaces.
+HETEROATOMS = {"Br": -1, "Cl": -1, "F": -1, "I": -1, "N": 1, "S": 0}
 _LINK_ORDER = {link: rank for rank, link in enumerate(Link)}
 
 
@@ -58,6 +60,11 @@ def label_change(labels: Formula) -> Formula:
     return sum((Formula({label: n, LABELS[label][0]: -n}) for label, n in labels.items()), Formula())
 
 
+def heteroatom_change(atoms: Formula) -> Formula:
+    """What heteroatoms add to a saturated chain: `Cl` takes the place of an H, and `N` comes as NH."""
+    return atoms + Formula(H=sum(HETEROATOMS[symbol] * n for symbol, n in atoms.items()))
+
+
 @dataclass(frozen=True, order=True)
 class DoubleBond:
     carbon: int  # counted from the carboxyl end, or from the methyl end if `from_methyl_end`
@@ -66,8 +73,23 @@ class DoubleBond:
 
 
 @dataclass(frozen=True)
+class Group:
+    """A functional group, ring or branch, and what it adds to its chain's counts."""
+
+    name: str  # "OH"
+    text: str  # as the shorthand writes it: "12OH[S]", "(OH)2", "[8-12cy5:0;9oxo]"
+    carbons: int = 0
+    double_bonds: int = 0
+    oxygens: int = 0
+    heteroatoms: Formula = NO_ATOMS
+
+
+@dataclass(frozen=True)
 class Chain:
-    """As the shorthand counts: an alkenyl chain's vinyl ether is not among its `double_bonds`."""
+    """As the shorthand counts: an alkenyl chain's vinyl ether is not among its `double_bonds`.
+
+    The counts include those of the `groups`, so `16:0;9oxo` has one double bond and one oxygen.
+    """
 
     link: Link
     carbons: int
@@ -75,10 +97,14 @@ class Chain:
     oxygens: int = 0
     labels: Formula = NO_LABELS
     bond_positions: tuple[DoubleBond, ...] = ()
+    heteroatoms: Formula = NO_ATOMS
+    groups: tuple[Group, ...] = ()
 
     @property
     def residue(self) -> Formula:
         atoms = residue((self.link,), self.carbons, self.double_bonds, self.oxygens)
+        if self.heteroatoms:
+            atoms += heteroatom_change(self.heteroatoms)
         return atoms + label_change(self.labels) if self.labels else atoms
 
     @property
@@ -86,10 +112,14 @@ class Chain:
         """The free acid, alcohol, sphingoid base or sterol."""
         return self.residue if self.link.is_backbone else self.residue + WATER
 
-    @property
+    @cached_property
     def order(self) -> tuple[int, int, int, int, str]:
         """Sorts chains whose positions are unknown: backbones and ethers first, then by size."""
         return _LINK_ORDER[self.link], self.carbons, self.double_bonds, self.oxygens, str(self.labels)
+
+    def without_positions(self) -> Chain:
+        """`18:1(9Z);12OH` as `18:1;O`."""
+        return replace(self, bond_positions=(), groups=()) if self.bond_positions or self.groups else self
 
     def as_alkyl(self) -> Chain:
         """`P-18:0` as `O-18:1`, which is all that its formula shows."""

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
+from operator import attrgetter
 
 from acyl.chem import Formula
 from acyl.errors import InputError
-from acyl.lipids.chain import NO_LABELS, Chain, Link, label_change, residue
+from acyl.lipids.chain import NO_ATOMS, NO_LABELS, Chain, Link, heteroatom_change, label_change, residue
+
+_ALKENYL, _ALKYL = Link.ALKENYL, Link.ALKYL  # looking up an enum's member is slow
+_ORDER = attrgetter("order")
 
 
 class Level(IntEnum):
@@ -16,7 +21,7 @@ class Level(IntEnum):
     SPECIES = 1
     CHAINS = 2
     SN = 3
-    DOUBLE_BOND = 4
+    DOUBLE_BOND = 4  # and functional groups
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,15 @@ class LipidClass:
     suffix: str = ""
     ordered: bool = False  # a chain's site follows from what it is, as base and N-acyl in a ceramide
 
+    @cached_property
+    def one_carbon_form(self) -> Formula:
+        """The formula of the species 1:0;O. It has C, H and O, so others follow by changing their counts."""
+        return self.core + residue(self.links, 1, 0, 1)
+
+    @cached_property
+    def alkyl_sites(self) -> int:
+        return self.links.count(Link.ALKYL)
+
 
 @dataclass(frozen=True)
 class Composition:
@@ -43,6 +57,30 @@ class Composition:
     oxygens: int = 0
     ethers: int = 0
     labels: Formula = NO_LABELS
+    heteroatoms: Formula = NO_ATOMS
+
+    @staticmethod
+    def of_chains(
+        lipid_class: LipidClass, chains: Iterable[Chain], labels: Formula = NO_LABELS
+    ) -> Composition:
+        carbons = double_bonds = oxygens = ethers = 0
+        heteroatoms = NO_ATOMS
+        for chain in chains:
+            carbons += chain.carbons
+            double_bonds += chain.double_bonds
+            oxygens += chain.oxygens
+            if chain.link is _ALKYL:
+                ethers += 1
+            elif chain.link is _ALKENYL:
+                ethers += 1
+                double_bonds += 1
+            if chain.labels is not NO_LABELS and chain.labels:
+                labels += chain.labels
+            if chain.heteroatoms is not NO_ATOMS:
+                heteroatoms += chain.heteroatoms
+        return Composition(
+            carbons, double_bonds, oxygens, ethers - lipid_class.alkyl_sites, labels, heteroatoms
+        )
 
 
 @dataclass(frozen=True)
@@ -51,6 +89,9 @@ class Lipid:
     total: Composition | None = None
     chains: tuple[Chain, ...] = ()
     sn_known: bool = False
+    free_sites: tuple[int, ...] = ()  # where a name has 0:0 among its chains, from 0
+    partial_sums: tuple[Chain, ...] = ()  # in place of chains: `TG 16:0_36:3`, or the one of `PE P-38:4`
+    isomer: str = ""  # of the head group, where more is known than the class: GlcCer, GD1a
 
     @staticmethod
     def of_chains(
@@ -59,23 +100,18 @@ class Lipid:
         *,
         sn_known: bool = False,
         labels: Formula = NO_LABELS,
+        free_sites: tuple[int, ...] = (),
+        isomer: str = "",
     ) -> Lipid:
         """`labels` are those on the core; a chain carries its own."""
         listed = list(chains)
         if len(listed) != len(lipid_class.links):
             raise InputError(f"{lipid_class.name} has {len(lipid_class.links)} chain(s), not {len(listed)}")
         if not (sn_known or lipid_class.ordered):
-            listed.sort(key=lambda chain: chain.order)
-        for chain in listed:
-            labels = labels + chain.labels if chain.labels else labels
-        total = Composition(
-            sum(chain.carbons for chain in listed),
-            sum(chain.double_bonds + (chain.link is Link.ALKENYL) for chain in listed),
-            sum(chain.oxygens for chain in listed),
-            sum(chain.link.is_ether for chain in listed) - lipid_class.links.count(Link.ALKYL),
-            labels,
-        )
-        return Lipid(lipid_class, total, tuple(listed), sn_known and not lipid_class.ordered)
+            listed.sort(key=_ORDER)
+        total = Composition.of_chains(lipid_class, listed, labels)
+        sn_known = sn_known and not lipid_class.ordered
+        return Lipid(lipid_class, total, tuple(listed), sn_known, free_sites if sn_known else (), (), isomer)
 
     @property
     def level(self) -> Level:
@@ -83,7 +119,7 @@ class Lipid:
             return Level.CLASS
         if not self.chains:
             return Level.SPECIES
-        if any(chain.bond_positions for chain in self.chains):
+        if any(chain.bond_positions or chain.groups for chain in self.chains):
             return Level.DOUBLE_BOND
         return Level.SN if self.sn_known else Level.CHAINS
 
@@ -96,7 +132,7 @@ class Lipid:
     def core_labels(self) -> Formula:
         """The labels that are not known to be on a chain."""
         labels = self.total.labels if self.total else NO_LABELS
-        for chain in self.chains:
+        for chain in self.chains or self.partial_sums:
             labels = labels - chain.labels if chain.labels else labels
         return labels
 
@@ -105,24 +141,27 @@ class Lipid:
         if self.total is None:
             raise InputError(f"the class {self.lipid_class.name} has no single formula")
         total = self.total
-        atoms = self.lipid_class.core + residue(
-            self.lipid_class.links, total.carbons, total.double_bonds, total.oxygens
+        carbons = total.carbons - 1
+        atoms = self.lipid_class.one_carbon_form.plus_cho(
+            carbons, 2 * (carbons - total.double_bonds + total.ethers), total.oxygens - total.ethers - 1
         )
-        if total.ethers:
-            atoms += Formula(H=2 * total.ethers, O=-total.ethers)
-        return atoms + label_change(total.labels) if total.labels else atoms
+        if total.heteroatoms is not NO_ATOMS:
+            atoms += heteroatom_change(total.heteroatoms)
+        return atoms if total.labels is NO_LABELS else atoms + label_change(total.labels)
 
     def at(self, level: Level) -> Lipid:
         """The same lipid with no more detail than `level`."""
-        if level >= self.level:
-            return self
         if level is Level.CLASS:
             return Lipid(self.lipid_class)
         if level is Level.SPECIES:
             return Lipid(self.lipid_class, self.total)
+        if level >= self.level:
+            return self
         return Lipid.of_chains(
             self.lipid_class,
-            (replace(chain, bond_positions=()) for chain in self.chains),
+            (chain.without_positions() for chain in self.chains),
             sn_known=self.sn_known and level is Level.SN,
             labels=self.core_labels,
+            free_sites=self.free_sites,
+            isomer=self.isomer,
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import groupby
 
 from acyl.chem import Formula
 from acyl.errors import InputError
@@ -26,16 +27,20 @@ def write_name(lipid: Lipid) -> str:
     if total is None:
         return kind.name
     unplaced = total.labels
-    if lipid.chains:
-        separator = "/" if lipid.sn_known or kind.ordered else "_"
-        marks_ethers = Link.ALKYL not in kind.links
-        body = separator.join(write_chain(chain, marks_ethers) for chain in lipid.chains)
-        unplaced -= Formula(D=sum(chain.labels.count("D") for chain in lipid.chains))
+    prefix = f"{lipid.isomer} " if lipid.isomer else kind.prefix
+    parts = lipid.chains or lipid.partial_sums
+    texts = [write_chain(chain, not kind.alkyl_sites) for chain in parts]
+    for site in lipid.free_sites:
+        texts.insert(site, "0:0")
+    if parts:
+        body = ("/" if lipid.sn_known or kind.ordered else "_").join(texts)
+        if unplaced:
+            unplaced -= Formula(D=sum(chain.labels.count("D") for chain in parts))
     else:
-        body = _ETHER_PREFIXES[total.ethers] + _counts(total) + _oxygens(total) if kind.links else ""
-    if set(unplaced) == {"D"} and len(lipid.chains) < 2 and unplaced == total.labels and not kind.suffix:
-        return f"{kind.prefix}{body}(d{unplaced['D']})"
-    return kind.prefix + body + kind.suffix + _heavy_suffix(unplaced)
+        body = _ETHER_PREFIXES[total.ethers] + _counts(total) + _atoms(total) if kind.links else ""
+    if set(unplaced) == {"D"} and len(texts) < 2 and unplaced == total.labels and not kind.suffix:
+        return f"{prefix}{body}(d{unplaced['D']})"
+    return prefix + body + kind.suffix + _heavy_suffix(unplaced)
 
 
 def write_chain(chain: Chain, mark_ether: bool = True) -> str:
@@ -44,9 +49,9 @@ def write_chain(chain: Chain, mark_ether: bool = True) -> str:
     )
     return (
         (_LINK_PREFIXES.get(chain.link, "") if mark_ether else "")
-        + _counts(chain)
+        + _stem(chain)
         + (f"({positions})" if positions else "")
-        + _oxygens(chain)
+        + (_groups(chain) if chain.groups else _atoms(chain))
         + (f"(d{chain.labels['D']})" if "D" in chain.labels else "")
     )
 
@@ -55,14 +60,14 @@ def write_chains(lipid: Lipid) -> str:
     """The `chains` column: no sn order, and a plasmalogen as the ether with one more double bond."""
     if lipid.lipid_class.links == (Link.STEROL,):
         return ""
-    chains = [chain.as_alkyl() for chain in lipid.chains]
+    chains = [chain.without_positions().as_alkyl() for chain in lipid.chains]
     if not lipid.lipid_class.ordered:
         chains.sort(key=lambda chain: chain.order)
     return "_".join(map(write_chain, chains))
 
 
 def read_name(text: str, classes: Iterable[LipidClass]) -> Lipid:
-    """The inverse of `write_name`."""
+    """The inverse of `write_name` for what identification names; `acyl.lipids.dialects` reads the rest."""
     name = " ".join(text.split()) if len(text) <= MAX_LENGTH else ""
     heavy = _HEAVY_SUFFIX.search(name)
     labels = _read_heavy(heavy[0]) if heavy else NO_LABELS
@@ -122,8 +127,20 @@ def _counts(part: Chain | Composition) -> str:
     return f"{part.carbons}:{part.double_bonds}"
 
 
-def _oxygens(part: Chain | Composition) -> str:
-    return "" if not part.oxygens else ";O" if part.oxygens == 1 else f";O{part.oxygens}"
+def _stem(chain: Chain) -> str:
+    """The counts of a chain without its groups."""
+    carbons = chain.carbons - sum(group.carbons for group in chain.groups)
+    return f"{carbons}:{chain.double_bonds - sum(group.double_bonds for group in chain.groups)}"
+
+
+def _groups(chain: Chain) -> str:
+    alike = groupby(chain.groups, lambda group: group.name)
+    return "".join(";" + ",".join(group.text for group in groups) for _, groups in alike)
+
+
+def _atoms(part: Chain | Composition) -> str:
+    counts = sorted([*part.heteroatoms.items(), ("O", part.oxygens)])
+    return "".join(f";{symbol}{count if count > 1 else ''}" for symbol, count in counts if count)
 
 
 def _heavy_suffix(labels: Formula) -> str:

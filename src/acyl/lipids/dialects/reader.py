@@ -1,0 +1,124 @@
+"""Read one name after another in one dialect."""
+
+from dataclasses import replace
+
+from acyl.chem import Formula
+from acyl.errors import InputError
+from acyl.lipids.chain import NO_ATOMS, NO_LABELS, Link
+from acyl.lipids.classes import ClassBook
+from acyl.lipids.dialects.assembly import Assembler
+from acyl.lipids.dialects.decorations import strip_decorations, tidy
+from acyl.lipids.dialects.dialect import Dialect
+from acyl.lipids.dialects.everyday import everyday_name
+from acyl.lipids.dialects.heads import Head, heads_of
+from acyl.lipids.dialects.spellings import respellings
+from acyl.lipids.lipid import Composition, Lipid
+from acyl.lipids.shorthand import MAX_LENGTH, read_name
+
+
+class NameReader:
+    def __init__(self, dialect: Dialect, book: ClassBook) -> None:
+        self._dialect = dialect
+        self._book = book
+        self._assembler = Assembler(dialect, book)
+        self._heads: dict[str, Head | None] = {}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._assembler.notes)
+
+    def read(self, text: str) -> Lipid:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"a name may have at most {MAX_LENGTH} characters")
+        if "|" in text:
+            return self._read_alternatives(text)
+        try:  # most names need no tidying, and trying that first is several times quicker
+            lipid = self._read_plain(text, NO_LABELS) if text.isascii() else None
+        except InputError:
+            lipid = None
+        lipid = lipid or self._read_decorated(text)
+        total = lipid.total
+        has_extras = total and (total.labels is not NO_LABELS or total.heteroatoms is not NO_ATOMS)
+        if has_extras and not lipid.formula.is_molecule:
+            raise InputError("the name has more labels or heteroatoms than the lipid has atoms to replace")
+        return lipid
+
+    def _find_head(self, text: str) -> Head | None:
+        if text not in self._heads:
+            self._heads[text] = heads_of(self._book).find(text)
+        return self._heads[text]
+
+    def _read_plain(self, text: str, labels: Formula) -> Lipid | None:
+        """`HEAD chains` or `HEAD(chains)`; None if the name does not begin with a head."""
+        colon = text.find(":")
+        space, bracket = text.rfind(" ", 0, colon), text.rfind("(", 0, colon)
+        cut = max(space, bracket)
+        head = self._find_head(text[:cut]) if colon > 0 and cut > 0 else None
+        if head is None:
+            return None
+        if cut == space:
+            return self._assembler.lipid(head, text[cut + 1 :], labels)
+        if text[-1] != ")":
+            raise InputError(
+                f"cannot read {text[text.rfind(')') + 1 :][:40]!r}; a closing bracket must end the name"
+            )
+        return self._assembler.lipid(head, text[cut + 1 : -1], labels)
+
+    def _read_alternatives(self, text: str) -> Lipid:
+        """MS-DIAL's `PC 34:1|PC 16:0_18:1` says one lipid twice."""
+        *others, last = map(self.read, text.split("|"))
+        if any(other.lipid_class != last.lipid_class or other.total != last.total for other in others):
+            raise InputError("ambiguous: the names on either side of | are different lipids")
+        if sum(bool(lipid.chains) for lipid in {*others, last}) > 1:
+            return Lipid(last.lipid_class, last.total)
+        return next((other for other in others if other.chains), last)
+
+    def _read_decorated(self, original: str) -> Lipid:
+        bare = strip_decorations(tidy(original))
+        if not bare.text:
+            raise InputError("the name is empty")
+        lipid = self._read_bare(bare.text, bare.labels)
+        if bare.all_carbons_labelled:
+            if lipid.total is None or lipid.lipid_class.core.count("C"):
+                raise InputError("ambiguous: U-13C may be the chains or the whole lipid; give the count")
+            labels = lipid.total.labels + Formula({"[13C]": lipid.formula.count("C")})
+            return replace(lipid, total=replace(lipid.total, labels=labels))
+        return lipid
+
+    def _read_bare(self, text: str, labels: Formula) -> Lipid:
+        if ":" not in text and (meant := everyday_name(text)):
+            text = meant
+            if text.startswith(("SPB", "LSM", "LHex")):
+                self._assembler.notes["A sphingoid base named without its chain was given 18 carbons."] = None
+        failure = None
+        for spelling in respellings(text, self._dialect, self._find_head):
+            try:
+                if lipid := self._read_plain(spelling, labels) or self._read_class(spelling, labels):
+                    return lipid
+            except InputError as error:
+                failure = failure or error
+        if failure:
+            raise failure
+        return self._read_by_pattern(text, labels)
+
+    def _read_class(self, text: str, labels: Formula) -> Lipid | None:
+        head = None if ":" in text else self._find_head(text)
+        if head is None:
+            return None
+        kind = head.lipid_class
+        if kind.links == (Link.BASE,) and text != kind.name:
+            self._assembler.notes["A sphingoid base named without its chain was given 18 carbons."] = None
+            return self._assembler.lipid(head, head.base, labels)
+        is_compound = not kind.links and (kind.name == kind.key or text != kind.name)
+        return Lipid(kind, Composition(labels=labels) if is_compound else None)
+
+    def _read_by_pattern(self, text: str, labels: Formula) -> Lipid:
+        """A class from a user's file may write its names in a way of its own."""
+        fitting = [
+            kind for kind in self._book.classes.values() if kind.links and text.startswith(kind.prefix)
+        ]
+        if fitting and not labels:
+            return read_name(text, fitting)
+        if ":" in text:
+            raise InputError("the class is not known, or the chains are not where they are expected")
+        raise InputError("this is not a lipid name that acyl knows")

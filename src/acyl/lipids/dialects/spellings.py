@@ -1,0 +1,125 @@
+"""Rewrite the names that are not built as a head and then chains, so that they are."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from acyl.errors import InputError
+from acyl.lipids.dialects.dialect import Dialect
+from acyl.lipids.dialects.heads import Head
+
+FindHead = Callable[[str], Head | None]
+_COUNTS = r"\d{1,3}:\d{1,2}"
+_LONGEST_VIAL_CHAIN = 24  # "16:0 PC" on a vial has two such chains, and "34:1 PC" is a sum
+_HALF = r"\((\d+:\d+(?:\([A-Za-z,]+\))?)\)"
+_TEMPLATES = [
+    (re.compile(pattern), template)
+    for pattern, template in (
+        (r"(\w+)\(1'-\[([^]]+)\], ?3'- ?\[([^]]+)\]\)", r"\1 \2/\3"),  # LIPID MAPS' cardiolipins
+        (rf"(\w*CL)\({_HALF}_{_HALF}\)", r"\1 \2_\3"),  # LipidMatch's
+        (rf"(\w*CL){_HALF}{_HALF}", r"\1 \2_\3"),
+        (r"((?i:lyso ?)?PC) aa? C?(\d+:\d+)", r"\1 \2"),  # Biocrates
+        (r"((?i:lyso ?)?PC) a?e C?(\d+:\d+)", r"\1 O-\2"),
+        (r"SM ?\(OH\) ?(C\d+:\d+)", r"SM \1(OH)"),
+        (r"(?:HCER|HCer)\((\d+:\d+)\)", r"HexCer C\1"),  # Lipidyzer
+        (r"([DL]?CER)\((\d+:\d+)\)", r"\1 C\2"),
+        (r"(L?P[ES])-N\(FA (\d+:\d+[^ ]*)\) (.+[/_].+)", r"\1-N(FA) \3/\2"),  # Goslin's N-acyl lipids
+        (r"(LP[ES])-N\(FA (\d+:\d+[^ ]*)\) (.+)", r"\1-N(FA) \3/\2"),
+        (r"(AHexCer) \(O-(\d+:\d+)\)(.+/.+)", r"\1 \2/\3"),  # MS-DIAL
+        (r"(ADGGA) \(O-(\d+:\d+)\)(.+)", r"\1 \2_\3"),
+        (r"((?:FA|ST|BA) \d+:\d+;\d?O\d?(?:;\w+)*) \([A-Za-z][\w-]*[A-Z]\w*\)(?<!OH\))(?<!HO\))", r"\1"),
+        (rf"Cer\(([mdt]{_COUNTS});({_COUNTS})\)", r"Cer \1-O-\2"),  # LIT's omega-acylated ceramides
+        (r"(?:Co|CoQ|Coenzyme) ?\(?Q?(\d{1,2})\)?", r"CoQ\1"),
+        (r"PAF ?[( ](?:O-|C)?(\d+:\d+)e?\)?", r"PC O-\1/2:0"),
+        (r"([^:\[]+?) ?\[([^][]*:[^][]*)\]", r"\1 \2"),  # LipidXplorer
+    )
+]
+_KNOWN_CHAIN = re.compile(
+    rf"(TA?G) ?\(?({_COUNTS})\)? ?[-/_(\[]? ?(?:FA|NL)[ -]?({_COUNTS})[)\]]{{0,2}}", re.IGNORECASE
+)
+_ACYLATED = re.compile(
+    rf"(Cer)\(({_COUNTS});([dt])({_COUNTS})\)|(AHexCer) \(O-({_COUNTS})\)({_COUNTS})(;\w+)"
+)
+_CARNITINE = re.compile(r"C(\d{1,2})(:\d)?((?:-(?:OH|DC|M))*)(?:[ -]([Cc]arnitine))?")
+_FURAN = re.compile(r"(Mono|Di)Me\((\d{1,2}),(\d)\)")
+_LEADING_POSITIONS = re.compile(r"(?<=[/(])(\d{1,2}[EZ](?:,\d{1,2}[EZ])*)-(\d+:\d+)")
+_VIAL = re.compile(r"((?:C|[dmt]|[OP]-)?\d[^ ]*(?: \([^()]*\))?) ([A-Za-z][^:]*?)(?: ?\((.*:.*)\))?")
+_UNSPACED = re.compile(r"([^:]*[^\d:])(\d{1,4})(:.*)")
+
+
+def respellings(text: str, dialect: Dialect, find_head: FindHead) -> Iterator[str]:
+    """The texts to try for a name, the likeliest first."""
+    if "Me(" in text or "Z-" in text:
+        text = _LEADING_POSITIONS.sub(r"\2(\1)", _FURAN.sub(_furan_acid, text))
+    for pattern, template in _TEMPLATES:
+        if parts := pattern.fullmatch(text):
+            yield parts.expand(template)
+            return
+    if parts := _KNOWN_CHAIN.fullmatch(text):
+        yield f"TG {parts[3]}_{_combined(parts[2], parts[3], -1)}"
+    elif parts := _ACYLATED.fullmatch(text):
+        if parts[1]:
+            yield f"ACer {parts[3]}{_combined(parts[4], parts[2], 1)}"
+        else:
+            yield f"AHexCer {_combined(parts[7], parts[6], 1)}{parts[8]}"
+    elif parts := _CARNITINE.fullmatch(text):
+        yield _carnitine(parts, dialect)
+    elif (parts := _VIAL.fullmatch(text)) and (head := find_head(parts[2])):
+        yield f"{parts[2]} {parts[3] or _vial_chains(parts[1], head)}"
+    else:
+        yield text
+        yield from _spaced(text, find_head)
+
+
+def _combined(counts: str, other: str, sign: int) -> str:
+    sums = [int(a) + sign * int(b) for a, b in zip(counts.split(":"), other.split(":"), strict=True)]
+    if min(sums) < 0:
+        raise InputError(f"the chain {other} does not fit in the sum {counts}")
+    return f"{sums[0]}:{sums[1]}"
+
+
+def _furan_acid(parts: re.Match[str]) -> str:
+    """HMDB's DiMe(11,3) is a dimethyl furan between chains of 11 and 3 carbons."""
+    return f"{int(parts[2]) + int(parts[3]) + 4 + (2 if parts[1] == 'Di' else 1)}:3;O"
+
+
+def _carnitine(parts: re.Match[str], dialect: Dialect) -> str:
+    carbons, bonds, marks, word = parts.groups("")
+    if bonds and not (marks or word or dialect.bare_chains_are == "CAR"):
+        raise InputError(
+            f"ambiguous: {parts[0]} is an acylcarnitine to Biocrates and a fatty acid to others; "
+            f"give the dialect, or write CAR {carbons}{bonds} or FA {carbons}{bonds}"
+        )
+    return f"CAR {int(carbons) + marks.count('M')}{bonds or ':0'}{marks.replace('-M', '')}"
+
+
+def _vial_chains(text: str, head: Head) -> str:
+    """A vial lists the chains in sn order, and a chain that fills every site once."""
+    text = re.sub(r" ?\((\d+)-([Cc]is|[Tt]rans)\)", lambda m: f"({m[1]}{'Z' if 'i' in m[2] else 'E'})", text)
+    text = re.sub(r"C(\d+) ?\(Plasm\)", r"P-\1:0", text).replace(" (", "(")
+    text = re.sub(r"^C(\d+)(?![\d:])", r"C\1:0", text)
+    chains = re.split(r"(?<![OP])-(?=\d+:)", text)
+    single = re.match(r"C?(\d+):", text)
+    if (
+        len(chains) == 1
+        and single
+        and not re.search("[/_]", text)
+        and int(single[1]) <= _LONGEST_VIAL_CHAIN + 2
+    ):
+        if head.backbone:
+            return f"C{text.removeprefix('C')}"
+        if int(single[1]) <= _LONGEST_VIAL_CHAIN and not head.ether:
+            chains *= len(head.sites)
+    return "/".join(chains)
+
+
+def _spaced(text: str, find_head: FindHead) -> Iterator[str]:
+    """`PC34:2`, `PC-34:2`, `Cerd18:1/16:0` and `GM334:1` with a space after the head."""
+    if not (parts := _UNSPACED.fullmatch(text)):
+        return
+    joined, rest = parts[1] + parts[2], parts[3]
+    for digits in (2, 1) if len(parts[2]) > 1 else (1,):
+        cut = len(joined) - digits
+        for at in (cut, cut - 1, cut - 2):
+            if at > 0 and find_head(joined[:at]):
+                yield f"{joined[:at]} {joined[at:]}{rest}"
+                return
