@@ -144,6 +144,8 @@ def test_a_spectrum_overrules_the_likelier_isomer(table, tmp_path):
     assert (rows["F1"]["name"], rows["F1"]["evidence"]) == ("PC 34:1", "ms1")
     assert rows["F2"]["name"] == "PE 37:1"
     assert rows["F2"]["evidence"] != "ms1"
+    only_pc = best(annotate_table(table((PC_34_1, 300, 1)), scope=Scope(classes="PC"), spectra=spectra))["F1"]
+    assert (only_pc["name"], only_pc["flags"], only_pc["q_value"]) == ("PC 34:1", "msms_disagrees", 1)
 
 
 @pytest.mark.parametrize("ending", ["tsv", "xlsx", "json"])

@@ -69,7 +69,7 @@ def annotate_table(
         from acyl.workflows.annotate.with_spectra import raise_evidence  # loads the kernels
 
         frame = raise_evidence(
-            frame, annotations.best["query"], features, ids, Path(spectra), rule_texts, notes
+            frame, annotations.best["query"], features, ids, ppm, Path(spectra), rule_texts, notes
         )
     for note in notes:
         warnings.warn(note, InputNote, stacklevel=2)

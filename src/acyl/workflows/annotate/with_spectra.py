@@ -28,6 +28,7 @@ def raise_evidence(
     row_features: Ints,
     features: Features,
     ids: Sequence[str],
+    ppm: float,
     path: Path,
     rule_texts: Mapping[str, str],
     notes: list[str],
@@ -51,29 +52,31 @@ def raise_evidence(
     notes.append(
         f"MS/MS confirms a candidate for {len(set(row_features[list(confirmed)].tolist()))} of the features."
     )
-    if not confirmed:
-        return frame
-    places = list(confirmed)
-    named = lipid_frame(list(confirmed.values()), frame["mz"][places].to_list())
-    flags = [
-        " ".join(
-            dict.fromkeys(
-                [*(own or "").split(), *(flag for flag in (old or "").split() if flag in _TABLE_FLAGS)]
-            )
-        )
-        or None
-        for own, old in zip(named["flags"], frame["flags"][places], strict=True)
+    # A lipid outside the search's scope has no row, yet it speaks against those that have.
+    explained = [
+        feature
+        for feature, own in calls.items()
+        if any(abs(features.mz[feature] / c.adduct.mz(c.species.formula.mass) - 1) <= ppm * 1e-6 for c in own)
     ]
-    named = named.with_columns(pl.Series("flags", flags, pl.String))
-    frame = frame.with_columns(frame[name].clone().scatter(places, named[name]) for name in LIPID_COLUMNS)
-    outdone = pl.Series(np.isin(row_features, row_features[places])) & (frame["evidence"] == "ms1")
+    frame = _with_calls(frame, confirmed) if confirmed else frame
+    outdone = pl.Series(np.isin(row_features, explained)) & (frame["evidence"] == "ms1")
+    flagged = pl.concat_str("flags", pl.lit("msms_disagrees"), separator=" ", ignore_nulls=True)
     frame = frame.with_columns(
-        flags=pl.when(outdone)
-        .then(pl.concat_str("flags", pl.lit("msms_disagrees"), separator=" ", ignore_nulls=True))
-        .otherwise("flags"),
+        flags=pl.when(outdone).then(flagged).otherwise("flags"),
         q_value=pl.when(outdone).then(1.0).otherwise("q_value"),
     )
     return frame[np.lexsort((outdone.to_numpy(), row_features))]
+
+
+def _with_calls(frame: pl.DataFrame, calls: dict[int, Call]) -> pl.DataFrame:
+    places = list(calls)
+    named = lipid_frame(list(calls.values()), frame["mz"][places].to_list())
+    flags = [
+        " ".join(dict.fromkeys([*own.split(), *(flag for flag in old.split() if flag in _TABLE_FLAGS)]))
+        for own, old in zip(named["flags"].fill_null(""), frame["flags"][places].fill_null(""), strict=True)
+    ]
+    named = named.with_columns(pl.Series("flags", flags, pl.String).replace("", None))
+    return frame.with_columns(frame[name].clone().scatter(places, named[name]) for name in LIPID_COLUMNS)
 
 
 def _calls_by_feature(
