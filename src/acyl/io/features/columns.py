@@ -11,6 +11,11 @@ from acyl.io.features import titles
 from acyl.io.grids import Grid, NumberedRow
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median):?", re.I)
+_UNIT = re.compile(
+    r"\(\D*\)|\[\D*\]|[-%]|units?|s|sec(onds)?|min(utes)?|m/z|da|th|ppm|area|counts|cps|a\.?u\.?|mol ?%"
+    r"|[fpnu\N{MICRO SIGN}m]?(mol|g|m)(/.+)?",
+    re.I,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +64,13 @@ def read_block(path: Path, grid: Grid, rows: Sequence[NumberedRow]) -> Block:
     header_number, header = rows[0]
     notes: list[str] = []
     body = _without_remarks([row for row in rows[1:] if row[1] != header], len(header), notes)
+    if body and _is_row_of_units(body[0][1]):
+        number, units = body.pop(0)
+        header = [
+            _with_time_unit(title, unit)
+            for title, unit in zip(header, units + [""] * len(header), strict=False)
+        ]
+        notes.append(f"Row {number} was taken as a row of units.")
     if not body:
         raise InputError("the table has a header but no rows", path, grid.place(header_number))
     if grid.separator != "," and _has_untitled_row_names(header, body):
@@ -81,6 +93,15 @@ def read_block(path: Path, grid: Grid, rows: Sequence[NumberedRow]) -> Block:
     return Block(path, columns, notes)
 
 
+def _is_row_of_units(cells: list[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in cells if cell)
+
+
+def _with_time_unit(title: str, unit: str) -> str:
+    titled = f"{title} ({unit.strip('()[]')})"
+    return titled if titles.stated_unit(titled) and not titles.stated_unit(title) else title
+
+
 def _without_remarks(body: list[NumberedRow], width: int, notes: list[str]) -> list[NumberedRow]:
     """Drop comments anywhere, and totals and footnotes at the end."""
 
@@ -91,7 +112,7 @@ def _without_remarks(body: list[NumberedRow], width: int, notes: list[str]) -> l
         is_sentence = len(first.split()) > 2 and not titles.looks_like_lipid(first)
         return width > 1 and not others and (is_sentence or (len(cells) == 1 and not re.search(r"\d", first)))
 
-    skipped = {number for number, cells in body if cells[0].startswith("# ") and not any(cells[2:])}
+    skipped = {number for number, cells in body if cells[0].startswith("#") and not any(cells[1:])}
     for number, cells in reversed(body):
         if number not in skipped and not is_footer(cells):
             break

@@ -68,7 +68,7 @@ def _first_features(molecules: Block, features: Block, draft: Draft) -> list[int
     indices = [positions.get(cell.split("|")[0].strip()) if cell else None for cell in references]
     if others := features.height - len(set(indices) - {None}):
         draft.notes.append(
-            f"Each molecule has the m/z and time of its first feature; other features were left out: {others}."
+            f"A molecule has the m/z and time of its first feature; other features left out: {others}."
         )
     return indices
 

@@ -20,6 +20,8 @@ _STANDS_FOR_A_NUMBER = re.compile(
 _SPACING = "[ '\u2019\u2009\u202f]"
 _MINUS = "\N{MINUS SIGN}"
 _NUMBER = re.compile(rf"'?[-+{_MINUS}]?[.,]?\d([\d.,]|{_SPACING})*(e[-+{_MINUS}]?\d+)?", re.I)
+# East Asian keyboards type wide digits.
+_IN_ASCII = {_MINUS: "-", **{chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-"}}
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _MARKS = {".": "point", ",": "comma"}
 
@@ -92,7 +94,7 @@ def read_numbers(path: Path, columns: Sequence[Column], hints: Hints, notes: lis
     if unread.any():
         text, place = cells.first(unread)
         notes.append(
-            f"Cells that are not numbers were read as missing: {unread.sum()}, first '{text[:40]}' in {place}."
+            f"Unreadable cells, taken as missing: {unread.sum()}; the first is '{text[:40]}' in {place}."
         )
     return list(numbers.reshape(len(columns), cells.height))
 
@@ -177,7 +179,9 @@ def _ambiguous(path: Path, cells: _Cells, among: Bools) -> InputError:
 
 
 def _tidy(text: pl.Series) -> pl.Series:
-    text = text.str.strip_prefix("'").str.replace_all(_MINUS, "-", literal=True)
+    text = text.str.strip_prefix("'")
+    if (text.str.len_bytes() != text.str.len_chars()).any():
+        text = text.str.replace_many(_IN_ASCII)
     is_spaced = text.str.contains(rf"^[-+]?\d{{1,3}}({_SPACING}\d{{3}})+([.,]\d+)?$")
     return text.str.replace_all(_SPACING, "").zip_with(is_spaced, text) if is_spaced.any() else text
 

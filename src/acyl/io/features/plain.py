@@ -37,7 +37,7 @@ def likely_samples(columns: Sequence[Column]) -> list[Sample]:
     ]
 
 
-def rt_columns(block: Block) -> tuple[Column | None, Column | None, Column | None]:
+def _time_columns(block: Block) -> tuple[Column | None, Column | None, Column | None]:
     """The apex, start and end. `rt_min` is the start where there is an `rt_max`, and else in minutes."""
     end = block.find(titles.ENDS)
     start = block.find(titles.STARTS) if end else None
@@ -84,14 +84,15 @@ def _column_of_samples(block: Block, wanted: Sequence[str] | None) -> Column | N
             return best if down > across else None
     if titled and titles.key(titled.cells[0]) not in titles.GROUPS:
         return titled
-    if _lipid_share(header[1:]) > 0.5:
+    if _lipid_share([column.title for column in block.columns[1:] if holds_numbers(column.cells)]) > 0.5:
         return next((column for column in leading if not holds_numbers(column.cells)), leading[0])
     return None
 
 
 def _samples_in_rows(block: Block, sample_names: Column) -> Draft:
     groups = block.find(titles.GROUPS)
-    features, others = [], []
+    features: list[Column] = []
+    others: list[Column] = []
     for column in block.columns:
         if column is not sample_names:
             is_covariate = _COVARIATE.fullmatch(titles.key(column.title.split("(")[0]))
@@ -129,7 +130,7 @@ def _samples_in_rows(block: Block, sample_names: Column) -> Draft:
 def _features_in_rows(block: Block) -> Draft:
     block, groups = _without_group_row(block)
     ids, mz, adducts = block.find(titles.IDS), block.find(titles.MZ), block.find(titles.ADDUCTS)
-    rt, start, end = rt_columns(block)
+    rt, start, end = _time_columns(block)
     notes = [] if mz else ["Each row was taken as a feature."]
     if not mz and rt and (mz := block.find(["mass"])):
         notes.append(f"'{mz.title}' was taken as the m/z, not as the neutral mass.")

@@ -8,8 +8,12 @@ from acyl.io.features import titles
 from acyl.io.features.columns import Block, Column
 from acyl.io.features.draft import Draft, Sample, listed, texts
 from acyl.io.features.lipidsearch import draft_lipidsearch
+from acyl.io.features.numbers import holds_numbers
 from acyl.io.features.plain import likely_samples
 from acyl.io.grids import NumberedRow
+
+_MS_DIAL_LABELS = ("class", "filetype", "injectionorder", "batchid")
+_WHOLE_NUMBER = re.compile(r"\d{1,6}([.,]0)?")
 
 Preamble = Sequence[NumberedRow]  # the rows above the header
 
@@ -65,8 +69,7 @@ def _asari(block: Block, _: Preamble) -> Draft:
 
 def _xcms(block: Block, _: Preamble) -> Draft:
     ids = block.find(["id", "featureid", "featureidx", "name", "rownames", *titles.IDS])
-    peak_counts = block.find(["npeaks"])
-    taken = [ids, *(_class_counts(peak_counts, block.after(peak_counts)) if peak_counts else [])]
+    taken = [ids, *_class_counts(block)]
     names = [re.sub(r"^M[\d.]+T[\d.]+(_\d+)?$", "", name) for name in texts(block.find(titles.NAMES))]
     return Draft(
         "XCMS",
@@ -85,21 +88,29 @@ def _xcms(block: Block, _: Preamble) -> Draft:
     )
 
 
-def _class_counts(peak_counts: Column, following: list[Column]) -> list[Column]:
-    """After `npeaks`, a column for each class counts the samples with a peak. They add up to no more."""
-
-    def counts(column: Column) -> list[int]:
-        return [int(found[1]) for cell in column.cells if (found := re.fullmatch(r"(\d+)([.,]0)?", cell))]
-
-    remaining = counts(peak_counts)
-    for position, column in enumerate(following):
-        own = counts(column)
-        if not len(own) == len(remaining) == len(column.cells):
-            return following[:position]
-        remaining = [left - count for left, count in zip(remaining, own, strict=True)]
+def _class_counts(block: Block) -> list[Column]:
+    """A column for each class counts the samples with a peak. They follow `npeaks` and add up to no more."""
+    peak_counts = block.find(["npeaks"])
+    remaining = _whole_numbers(peak_counts) if peak_counts else []
+    found = []
+    for column in block.after(peak_counts):
+        if not remaining or not (counts := _whole_numbers(column)):
+            break
+        remaining = [left - count for left, count in zip(remaining, counts, strict=True)]
         if min(remaining) < 0:
-            return following[:position]
-    return following
+            break
+        found.append(column)
+    # Where columns were moved or deleted, counts still show by being no larger than the number of samples.
+    return found or [
+        column for column in block.columns if 0 < max(_whole_numbers(column), default=0) < len(block.columns)
+    ]
+
+
+def _whole_numbers(column: Column) -> list[int]:
+    """Empty unless every cell is one."""
+    if not all(_WHOLE_NUMBER.fullmatch(cell) for cell in column.cells):
+        return []
+    return [int(cell.replace(",", ".").partition(".")[0]) for cell in column.cells]
 
 
 def _ms_dial(block: Block, preamble: Preamble) -> Draft:
@@ -116,8 +127,10 @@ def _ms_dial(block: Block, preamble: Preamble) -> Draft:
     # Each row above the header has a label, then a cell over each sample.
     labelled: dict[str, dict[int, str]] = {}
     for _, cells in preamble:
-        if len(filled := [(position, cell) for position, cell in enumerate(cells) if cell]) > 1:
-            labelled[titles.key(filled[0][1])] = dict(filled[1:])
+        filled = {position: cell for position, cell in enumerate(cells) if cell}
+        label = next((at for at, cell in filled.items() if titles.key(cell) in _MS_DIAL_LABELS), None)
+        if label is not None:
+            labelled[titles.key(filled.pop(label))] = filled
     classes, kinds = labelled.get("class", {}), labelled.get("filetype", {})
     if not classes:
         following = block.after(block.find(["msmsspectrum"])) or block.after(draft.ids)
@@ -131,7 +144,8 @@ def _ms_dial(block: Block, preamble: Preamble) -> Draft:
         is_summary = any(
             row.get(position, "").casefold() in ("average", "stdev") for row in labelled.values()
         )
-        if position >= min(classes) and column.title and not is_summary:
+        is_labelled = position in classes or position in kinds
+        if is_labelled and column.title and not is_summary and holds_numbers(column.cells):
             kind = kinds.get(position, "").casefold()
             group = kind if kind in ("blank", "qc") else classes.get(position, "")
             draft.samples.append(Sample.titled(column, group))

@@ -58,7 +58,7 @@ def _merit(grid: Grid) -> tuple[int, ...]:
     if recognise(header):
         return 2, 1
     if not keys.isdisjoint(titles.MZ):
-        return 2, 0
+        return 2, 0, len(header) > 1
     has_numbers = any(is_number(cell) for cells in body for cell in cells[:50])
     if grid.sheet:
         has_lipids = any(titles.looks_like_lipid(cell) for cells in (header, *body) for cell in cells[:50])
@@ -80,14 +80,13 @@ def _find_header(rows: Sequence[NumberedRow]) -> int:
         for index, count in enumerate(filled)
         if count >= usual - 1 and (count > 1 or usual == 1 or not head[index][0])
     ]
-    worded = [index for index, cells in enumerate(head) if not all(map(is_number, filter(None, cells[1:9])))]
-    for index in worded:
-        if recognise(head[index][:300]):
+    for index, cells in enumerate(head):
+        if recognise(cells[:300]):
             return index
     for known in (titles.MZ, (*titles.NAMES, "feature", *titles.SAMPLES)):
         for index, cells in enumerate(head):
-            is_row_of_values = index > wide[0] and len(cells) > 1 and index not in worded
-            is_titled = any(titles.key(title) in known for title in cells[:30])
-            if is_titled and 2 * filled[index] > usual and not is_row_of_values:
+            has_values = index > wide[0] and any(map(is_number, cells[:30]))
+            is_titled = not has_values and any(titles.key(title) in known for title in cells[:30])
+            if is_titled and 2 * filled[index] > usual:
                 return index
     return wide[0]

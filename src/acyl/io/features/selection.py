@@ -44,7 +44,8 @@ def _listed_samples(path: Path, draft: Draft, wanted: Sequence[str], notes: list
             unlisted.append(sample.name)
     known = {sample.column for sample in draft.samples}
     for column in draft.left_out:
-        if column not in known and missing.pop(_loosely(column.title), None):
+        if column not in known and _loosely(column.title) in missing:
+            del missing[_loosely(column.title)]
             chosen.append(Sample.titled(column))
     if wanted and not chosen:
         cause = f"none of the sheet's samples ({titles.quoted(wanted, 3)}) is in the table"

@@ -34,12 +34,14 @@ SAMPLES = (
 GROUPS = ("group", "groups", "label", "class", "condition", "treatment", "factors")
 
 _DESCRIPTIONS = frozenset(
-    """no nr number index idx row charge z mass exactmass neutralmass monoisotopicmass molecularweight mw
-    calcmw calcmass calcmz theoreticalmz mzmin mzmax minmz maxmz ppm error errorppm ppmerror masserror deltappm
-    formula class lipidclass subclass category ontology comment comments note notes flags isotopes smiles inchi
-    inchikey pubchem pubchemid cid kegg hmdb chebi ccs mobility drifttime ri fwhm width peakwidth sn snr intb
-    maxo maxint npeaks peakidx mslevel pcgroup metlin fold fc tstat statistic anova fdr qvalue total sum min max
-    sd cv rsd carbons doublebonds totalc totaldb db chainlength unsaturation""".split()  # noqa: SIM905
+    """
+    no nr number index idx row charge z mass exactmass neutralmass monoisotopicmass molecularweight mw
+    calcmw calcmass calcmz theoreticalmz mzmin mzmax minmz maxmz ppm error errorppm ppmerror masserror
+    deltappm formula class lipidclass subclass category ontology comment comments note notes flags isotopes
+    smiles inchi inchikey pubchem pubchemid cid kegg hmdb chebi ccs mobility drifttime ri fwhm width
+    peakwidth sn snr intb maxo maxint npeaks peakidx mslevel pcgroup metlin fold fc tstat statistic anova
+    fdr qvalue total sum min max sd cv rsd carbons doublebonds totalc totaldb db chainlength unsaturation
+    """.split()  # noqa: SIM905
 )
 _STATISTIC = re.compile(
     r"(?<![a-z])(mean|average|avg|median|stdev|score|fold.?change|log2.?f(c|old)|[pq].?val(ue)?|p.?adj(usted)?)"
