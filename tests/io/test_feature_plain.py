@@ -1,5 +1,7 @@
 """Tables that no known program wrote: their columns, orientation, times and numbers."""
 
+from pathlib import Path
+
 import pytest
 import xlsxwriter
 from hypothesis import given
@@ -242,3 +244,10 @@ def test_any_table_is_read_whole_or_refused(tmp_path_factory, rows, samples):
         return
     assert table.values.shape == (len(set(table.ids)), len(set(table.samples)))
     assert len(table.ids) == len(table.names) == len(table.adducts) == len(table.mz) == len(table.rt)
+
+
+def test_a_workbook_of_excel_97():
+    table = read_features(Path(__file__).parent / "saved" / "excel-97.xls")
+    assert (list(table.ids), table.samples) == (["F1", "F2"], ("Müller 1",))
+    assert (table.mz.tolist(), table.rt.tolist()) == ([760.5851, 782.5694], [10.5, 9.75])
+    assert_array_equal(table.values[:, 0], [1200.25, nan])

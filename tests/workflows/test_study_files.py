@@ -155,7 +155,7 @@ def test_a_samples_name_is_never_a_pattern(study, tmp_path):
     (study / "case_1.mzML").rename(study / "^a.*$.mzML")
     (study / "control_1.mzML").rename(study / "*.mzML")
     lipids = acyl.run_study(study, tmp_path / "out").lipids
-    assert [lipids.get_column(name).drop_nulls().len() for name in ("^a.*$", "*")] == [len(LIPIDS)] * 2
+    assert [lipids.get_column(name).count() for name in ("^a.*$", "*")] == [len(LIPIDS)] * 2
 
 
 def test_leaving_files_out_is_said_and_keeps_their_work(study, tmp_path):

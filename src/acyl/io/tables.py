@@ -69,14 +69,23 @@ def write_table(frame: pl.DataFrame, path: Path | str) -> None:
     ending = path.suffix.lower()
     if ending in (".xls", ".ods"):
         raise InputError(f"{ending} cannot be written; end the name in .xlsx, .csv or .tsv", path)
-    # An empty text would be written as "", which a plain split on tabs reads as two quotes.
-    frame = frame.fill_nan(None).with_columns(pl.col(pl.String).replace("", None))
+    frame = pl.DataFrame([_with_gaps(column) for column in frame.iter_columns()])
     with replacing(path) as temporary:
         if ending == ".xlsx":
             temporary.write_bytes(xlsx_bytes(frame, path))
         else:
             with temporary.open("wb") as stream:
                 frame.write_csv(stream, separator="," if ending == ".csv" else "\t")
+
+
+def _with_gaps(column: pl.Series) -> pl.Series:
+    """An empty text would be written as "", which a plain split on tabs reads as two quotes."""
+    plain = column.rename("values")  # polars takes a name such as `*` for a pattern
+    if plain.dtype.is_float():
+        plain = plain.fill_nan(None)
+    elif plain.dtype == pl.String:
+        plain = plain.replace("", None)
+    return plain.rename(column.name)
 
 
 def _column_key(name: str) -> str:

@@ -66,6 +66,6 @@ def _infer_unit(path: Path, draft: Draft, column: Column, rt: Floats, widths: Fl
         return "minutes", f"since the median peak is {width:.3g} wide"
     cause = (
         f"the latest time, {latest:g}, may be in minutes or in seconds{doubt}. "
-        f"Title the column '{column.title} (min)' or '{column.title} (s)', or give the time unit"
+        f"Title the column '{column.title} (min)' or '{column.title} (s)', or give --time-unit"
     )
     raise InputError(cause, path, column.place(last))
