@@ -76,7 +76,7 @@ class Formula(Mapping[str, int]):
         return self._counts.items()
 
     def plus_cho(self, carbons: int, hydrogens: int, oxygens: int) -> Formula:
-        """As adding `Formula(C=..., H=..., O=...)`, but quicker: each name that is read needs one such sum."""
+        """As adding `Formula(C=..., H=..., O=...)`, but quicker, for reading many names."""
         counts = self._counts.copy()
         try:
             counts["C"] += carbons

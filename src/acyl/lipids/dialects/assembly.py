@@ -10,7 +10,7 @@ from acyl.lipids.classes import ClassBook
 from acyl.lipids.dialects.chains import Site, read_part
 from acyl.lipids.dialects.dialect import Dialect
 from acyl.lipids.dialects.heads import Head, heads_of
-from acyl.lipids.dialects.sterols import STEROL_CARBONS, conjugate_class, ester_class
+from acyl.lipids.dialects.sterols import STEROL_CARBONS, UNCLEAR_CONJUGATE, conjugate_class, ester_class
 from acyl.lipids.lipid import Composition, Lipid
 
 _JOINING_HYPHEN = re.compile(r"(?:(?<=[:;]\d)|(?<=:\d\d)|(?<=;O\d)|(?<=[)aep]))-(?=\d{1,2}:)")
@@ -21,7 +21,9 @@ _ETHER_MARK = re.compile(r"^[OPop]-|:\d+[ep]")
 _ETHER_COUNTS = {"dO-": 2, "tO-": 3, "eO-": 4}
 _ESTERIFIED = re.compile(r"(.+);(\d{0,2})O\(FA (.+)\)(.*)")
 _ACYL = Site(Link.ACYL)
-_LEAST_PAIR = 24  # carbons; fewer are more likely one chain of a name that was cut short
+LEAST_PAIR = (
+    24  # carbons in a sum of two chains; fewer are more likely one chain of a name that was cut short
+)
 _LEAST_SPHINGOLIPID, _LONGEST_N_ACYL = 20, 26  # between these, SM(24:1) could be a sum or an N-acyl
 
 
@@ -81,6 +83,8 @@ class Assembler:
             return heads_of(self._book).find("SHexCer") or head, body
         if kind.key == "ST":
             kind, body = conjugate_class(body, self._book)
+            if self._dialect.conjugates_vary and kind.suffix in (";T", ";G"):
+                raise InputError(UNCLEAR_CONJUGATE)
         elif kind.name == "SE" and len(parts := re.split("[/_]", body)) == 2:
             kind, body = ester_class("SE", parts[0], self._book), parts[1]
         elif kind.name == "ASG" and len(parts := body.split(";Hex;FA ")) == 2:
@@ -129,7 +133,7 @@ class Assembler:
             return [parts[3], f"{parts[1]};{parts[2]}OH{parts[4]}"]
         if len(texts) == 1 and re.search(r":[1-9]\d?;O[2-9]", texts[0]):
             self.notes["A FAHFA sum was read without its ester bond, which Goslin counts as :1;O."] = None
-        if any(re.search("O|;[1-9]", text) for text in texts):
+        if any(re.search("O|;[1-9]$", text) for text in texts):
             return texts
         return [*texts[:-1], f"{texts[-1]}(O)"]
 
@@ -171,8 +175,10 @@ class Assembler:
             return self.lipid(Head(self._book.classes["N-alkyl amide"]), "/".join(texts), labels)
         if 1 < len(texts) < len(head.sites) and not kind.ordered:
             parts = tuple(self._read_chain(text, _ACYL, True).without_positions() for text in texts)
-            if max(part.carbons for part in parts) >= _LEAST_PAIR:
+            if max(part.carbons for part in parts) >= LEAST_PAIR:
                 return Lipid(kind, Composition.of_chains(kind, parts, labels), partial_sums=parts)
+            if self._dialect.writes_short_sums:
+                return Lipid(kind, Composition.of_chains(kind, parts, labels))
         raise InputError(f"{kind.name} has {len(head.sites)} chain(s), not {len(texts)}")
 
     def _of_sum(self, head: Head, text: str, labels: Formula) -> Lipid:

@@ -10,16 +10,17 @@ from acyl.errors import InputError
 from acyl.lipids.chain import NO_ATOMS, NO_LABELS, Chain, DoubleBond, Group, Link
 from acyl.lipids.dialects.groups import read_group, split_outside_brackets
 
-_CHAIN = re.compile(r"([A-Za-z]{0,3}-?|[dD]\d{1,2}-|\d{1,2}-O-)([1-9]\d{0,2}):(\d{1,2})(?!\d)(.*)")
+_CHAIN = re.compile(r"([A-Za-z]{0,3}-?|[dD]\d{1,2}-|\d{1,2}-O-)([12]\d\d|[1-9]\d?):(\d{1,2})(?!\d)(.*)")
 _BOND = r"(?:n-)?\d{1,2}[EZez]?"
 _BONDS = re.compile(rf"{_BOND}(?:, ?{_BOND})*")
 _BASE_OXYGENS = {"m": 1, "d": 2, "t": 3, "q": 4}
+_OMEGA = re.compile(r"(?:n|[wω]-?)(\d{1,2})")
 _ETHERS = {"O-": Link.ALKYL, "o-": Link.ALKYL, "P-": Link.ALKENYL, "p-": Link.ALKENYL, "dm": Link.ALKENYL}
 _ETHERS |= {"e": Link.ALKYL, "p": Link.ALKENYL}
 _METHYL_FROM_END = {"i": 1, "i-": 1, "a": 2, "a-": 2, "ai": 2, "ai-": 2}
 _MARK = re.compile(
-    r"\((?P<bracketed>(?:[^()]|\([^()]*\))*)\)"
-    r"|;(?P<counted>O(?!\(FA)\d{0,2}|\d{1,2}O(?!\(FA)|\d(?!\(\d+:))(?=$|[;(+])"
+    r" ?\((?P<bracketed>(?:[^()]|\([^()]*\))*)\)"
+    r"|;(?P<counted>O(?!\(FA)\d{0,2}|\d{1,2}O(?!\(FA)|\d(?!\(\d+:))(?=$|[;+]| ?\()"
     r"|;(?P<heteroatoms>(?:Br|Cl|[FINS])\d?)(?=$|[;(])"
     r"|;(?P<groups>.+?)(?=(?:\([dD]\d{1,2}\))?$)"
     r"|\+(?P<added>\d?[hp]?O{1,4}\d?)"
@@ -151,12 +152,15 @@ class _Draft:
             oxygens += group.oxygens
             if group.heteroatoms is not NO_ATOMS and group.heteroatoms:
                 heteroatoms += group.heteroatoms
+        if self.link is Link.BASE and not oxygens:
+            raise self.error("a sphingoid base needs an oxygen")
         if oxygens > 2 * carbons + 2 or double_bonds > carbons:
             raise self.error("there are more groups than the carbons can hold")
         if unplaced or (self.link is Link.BASE and self.site.has_head):
             groups = []
             if (carbons, double_bonds) != (self.carbons, self.double_bonds):
                 bonds = ()
+        groups.sort(key=lambda group: (group.name[-1] != ")", group.name != "cy", group.name.casefold()))
         labels = Formula(D=self.deuterium) if self.deuterium else NO_LABELS
         return Chain(self.link, carbons, double_bonds, oxygens, labels, bonds, heteroatoms, tuple(groups))
 
@@ -182,7 +186,9 @@ class _Draft:
             self.bonds += tuple(map(_double_bond, text.split(",")))
         elif label := _DEUTERIUM.fullmatch(text):
             self.deuterium += int(label[1])
-        elif text.startswith("FA "):
+        elif omega := _OMEGA.fullmatch(text):
+            self._place_from_methyl_end(int(omega[1]))
+        elif text.startswith("FA ") and self.oxygens_stated:  # on one of those oxygens
             acyl = read_group(f"({text})")
             self.add(acyl.double_bonds, acyl.oxygens, acyl.carbons)
         else:

@@ -14,6 +14,7 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u200b\ufeff\u00ad\u0394\u2206", "")
 )
 _LOOSE_SPACE = re.compile(r"(?<=[/_|(]) | (?=[/_|);])|(?<=\d:) | (?=:\d)|(?<=;) (?=\d?O)")
+_WRONG_CASE = re.compile(r"(?<=;)o(?=\d?(?:$|[/_]))|(?<=[ (])[DTM](?=\d\d:)")
 _ION_PARTS = "NH4|Na|K|Li|Ag|Cl|HCOOH?|CH3COOH?|CH3|C2H3O2|CHO2|HCO2|CH3CO2|H2O|OAc|H?Ac|Hac|AcO|FA|H"
 _ION = rf"(?:[+-]\d?(?:{_ION_PARTS}))"
 _REMARK = re.compile(
@@ -28,9 +29,9 @@ _ADDUCT = re.compile(
 )
 _ONE_LABEL = r"(?:U-?13C\d{0,3}|13C\d{0,3}|15N\d?|18O\d?|2H\d{1,3}|[dD]\d{1,3}|\[\d\d?\][A-Z]\d{0,3})"
 _LABELS = rf"{_ONE_LABEL}(?:[,-]? ?{_ONE_LABEL}){{0,2}}"
-_LABEL = re.compile(
+_LABEL = re.compile(  # the D of prostaglandin D2 or vitamin D3 is no label
     rf"^(?:\[({_LABELS})\]|\(({_LABELS})\))[ -]?|^({_LABELS})(?![\d:])(?:[ -](?!\d+:)|(?=[A-Z][A-Za-z]))"
-    rf"| ?[(\[]\+?({_LABELS})[)\]]|[ _+-]({_LABELS})(?=$|[ (/_)]|-\d+:)"
+    rf"| ?[(\[]\+?({_LABELS})[)\]]|(?!(?<=in) D)[ _+-]({_LABELS})(?=$|[ (/_)]|-\d+:|-[A-Z])"
 )
 _ISOTOPE = re.compile(
     r"(U-?)?(13C|15N|18O|2H|[dD]|\[\d\d?\][A-Z])(\d{1,3}?(?=13C|15N|18O|2H)|\d{0,3})", re.ASCII
@@ -52,7 +53,7 @@ def tidy(text: str) -> str:
     """Plain spaces, hyphens and digits, and none of the spaces that do not count."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    text = " ".join(text.split())
+    text = _WRONG_CASE.sub(lambda letter: letter[0].swapcase(), " ".join(text.split()))
     return _LOOSE_SPACE.sub("", text) if " " in text else text
 
 
@@ -84,7 +85,7 @@ def _strip_labels(text: str, labels: Formula) -> Bare:
         if set(atoms) == {"D"} and _AFTER_CHAIN.search(before) and (after or found[4]):
             pieces.append(f"(d{atoms['D']})")
             placed.append(atoms)
-        elif found[5] and found[0][0] in " _" and after.startswith("-"):
+        elif found[5] and found[0][0] in " _" and re.match(r"-\d", after):
             pieces.append(found[0])  # d7-18:1, which the chain reads
             if set(atoms) != {"D"}:
                 pieces[-1], start = found[0][0], start + 1

@@ -22,6 +22,8 @@ class Dialect:
     sphingolipid_counts: str = ""
     slash_is_sn: bool = True
     bare_chains_are: str = ""
+    writes_short_sums: bool = False
+    conjugates_vary: bool = False
 
     @property
     def changes_meanings(self) -> bool:

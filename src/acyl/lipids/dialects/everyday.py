@@ -19,6 +19,12 @@ def everyday_name(text: str) -> str | None:
     return _names().get(key) or _oxylipin(key)
 
 
+def acyl_chain(acyl: str) -> str | None:
+    """`palmitoyl` is `16:0`."""
+    thioester = _names().get(word_key(f"{acyl}-CoA"))
+    return thioester and thioester.removeprefix("CoA ")
+
+
 @cache
 def _ambiguous() -> dict[str, str]:
     return by_word(vocabulary("everyday")["ambiguous"])

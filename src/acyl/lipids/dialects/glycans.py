@@ -9,6 +9,8 @@ from acyl.lipids.chain import Link
 from acyl.lipids.dialects.vocabulary import vocabulary
 from acyl.lipids.lipid import LipidClass
 
+_LINKAGES = re.compile(r"(?:alpha|beta|[\u03b1\u03b2])(?:\d-\d)?|[ab]\d-\d|[()-]")
+
 
 def glycan_class(head: str) -> LipidClass | None:
     """`Fuc-GM1` is of the class `Hex3HexNAcdHexNeuAcCer`."""
@@ -16,7 +18,7 @@ def glycan_class(head: str) -> LipidClass | None:
     if parts is None:
         return None
     glycans = vocabulary("glycans")
-    sugars = re.sub("[()-]", "", parts[1]) + glycans["cores"][parts[2]]
+    sugars = _LINKAGES.sub("", parts[1]) + glycans["cores"][parts[2]]
     if not sugars or _sugar_pattern().sub("", sugars):
         return None
     counts = Counter[str]()

@@ -9,6 +9,7 @@ from acyl.lipids.chain import NO_ATOMS, Group
 from acyl.lipids.dialects.vocabulary import vocabulary
 
 _SIMPLE = re.compile(r"(\d{0,2})([A-Za-z]+2?)(?:\[[RS]\])?|\(([A-Za-z]+2?)\)([1-9]\d?)")
+_COUNTED = re.compile(r"(Me|OH|oxo)([2-9])")  # RefMet leaves out the brackets of (Me)2
 _COUNTS = r"(\d{1,2}):(\d{1,2})(?:\([\dEZ,]+\))?(?:;(.+))?"
 _RING = re.compile(rf"\[(?:(\d{{1,2}})-(\d{{1,2}}))?([ONSC]{{0,3}})cy{_COUNTS}\]")
 _BRANCH = re.compile(rf"\d{{0,2}}([ON]?)\((FA ?)?{_COUNTS}\)(?:\[[RS]\])?")
@@ -33,6 +34,8 @@ def read_group(text: str) -> Group:
         n = int(simple[4] or 1)
         atoms = one.heteroatoms * n if one.heteroatoms else NO_ATOMS
         return Group(one.name, text, one.carbons * n, one.double_bonds * n, one.oxygens * n, atoms)
+    if counted := _COUNTED.fullmatch(text):
+        return read_group(f"({counted[1]}){counted[2]}")
     if ring := _RING.fullmatch(text):
         first, last, bridge, size, bonds, inner = ring.groups()
         # The ring's atoms that are neither the chain's nor a named bridge are carbons of its own.

@@ -16,7 +16,7 @@ USUAL_BASE = "18:1;O2"
 _ETHER_AFFIX = re.compile(r"([OP])-(.+)|([ep])(L?P[A-Z])|(.+?)[ _-]([OPop])-?|(.+)([OP])-|(.+)(O)")
 _CERAMIDE_CODE = re.compile(r"(.*Cer)[ _(-]?(N|A|B|H|O|EO|EB)(DS|S|P|H)\)?")
 _CODED_BASES = {"S": USUAL_BASE, "DS": "18:0;O2", "P": "18:0;O3", "H": "18:1;O3"}
-_REDUNDANT = re.compile(r"^ganglioside |\(1\)$|\(OH\)$(?<=P[A-Z]\(OH\))", re.IGNORECASE)
+_REDUNDANT = re.compile(r"^ganglioside |-NANA$|\(1\)$|\(OH\)$(?<=P[A-Z]\(OH\))", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,22 @@
 """Read one name after another in one dialect."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from acyl.chem import Formula
 from acyl.errors import InputError
 from acyl.lipids.chain import NO_ATOMS, NO_LABELS, Link
-from acyl.lipids.classes import ClassBook
+from acyl.lipids.classes import ClassBook, built_in_classes
 from acyl.lipids.dialects.assembly import Assembler
 from acyl.lipids.dialects.decorations import strip_decorations, tidy
 from acyl.lipids.dialects.dialect import Dialect
 from acyl.lipids.dialects.everyday import everyday_name
 from acyl.lipids.dialects.heads import Head, heads_of
 from acyl.lipids.dialects.spellings import respellings
-from acyl.lipids.lipid import Composition, Lipid
+from acyl.lipids.lipid import Composition, Lipid, LipidClass
 from acyl.lipids.shorthand import MAX_LENGTH, read_name
+
+_BASE_ASSUMED = "A sphingoid base named without its chain was given 18 carbons."
 
 
 class NameReader:
@@ -42,6 +45,15 @@ class NameReader:
         if has_extras and not lipid.formula.is_molecule:
             raise InputError("the name has more labels or heteroatoms than the lipid has atoms to replace")
         return lipid
+
+    @cached_property
+    def _own_patterns(self) -> list[LipidClass]:
+        """The classes from a user's files that write their names in a way of their own."""
+        return [
+            kind
+            for key, kind in self._book.classes.items()
+            if key not in built_in_classes().classes and (kind.suffix or kind.prefix != f"{key} ")
+        ]
 
     def _find_head(self, text: str) -> Head | None:
         if text not in self._heads:
@@ -78,6 +90,8 @@ class NameReader:
         if not bare.text:
             raise InputError("the name is empty")
         lipid = self._read_bare(bare.text, bare.labels)
+        if "salt)" in original.lower():
+            self._assembler.notes["A salt was given the formula of its free acid."] = None
         if bare.all_carbons_labelled:
             if lipid.total is None or lipid.lipid_class.core.count("C"):
                 raise InputError("ambiguous: U-13C may be the chains or the whole lipid; give the count")
@@ -89,7 +103,7 @@ class NameReader:
         if ":" not in text and (meant := everyday_name(text)):
             text = meant
             if text.startswith(("SPB", "LSM", "LHex")):
-                self._assembler.notes["A sphingoid base named without its chain was given 18 carbons."] = None
+                self._assembler.notes[_BASE_ASSUMED] = None
         failure = None
         for spelling in respellings(text, self._dialect, self._find_head):
             try:
@@ -97,9 +111,13 @@ class NameReader:
                     return lipid
             except InputError as error:
                 failure = failure or error
-        if failure:
-            raise failure
-        return self._read_by_pattern(text, labels)
+        if not labels and (fitting := [kind for kind in self._own_patterns if text.startswith(kind.prefix)]):
+            return read_name(text, fitting)
+        if ":" in text:
+            raise failure or InputError(
+                "the class is not known, or the chains are not where they are expected"
+            )
+        raise failure or InputError("this is not a lipid name that acyl knows")
 
     def _read_class(self, text: str, labels: Formula) -> Lipid | None:
         head = None if ":" in text else self._find_head(text)
@@ -107,18 +125,7 @@ class NameReader:
             return None
         kind = head.lipid_class
         if kind.links == (Link.BASE,) and text != kind.name:
-            self._assembler.notes["A sphingoid base named without its chain was given 18 carbons."] = None
+            self._assembler.notes[_BASE_ASSUMED] = None
             return self._assembler.lipid(head, head.base, labels)
         is_compound = not kind.links and (kind.name == kind.key or text != kind.name)
         return Lipid(kind, Composition(labels=labels) if is_compound else None)
-
-    def _read_by_pattern(self, text: str, labels: Formula) -> Lipid:
-        """A class from a user's file may write its names in a way of its own."""
-        fitting = [
-            kind for kind in self._book.classes.values() if kind.links and text.startswith(kind.prefix)
-        ]
-        if fitting and not labels:
-            return read_name(text, fitting)
-        if ":" in text:
-            raise InputError("the class is not known, or the chains are not where they are expected")
-        raise InputError("this is not a lipid name that acyl knows")

@@ -4,8 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 
 from acyl.errors import InputError
+from acyl.lipids.dialects.assembly import LEAST_PAIR
 from acyl.lipids.dialects.dialect import Dialect
+from acyl.lipids.dialects.everyday import acyl_chain, everyday_name
 from acyl.lipids.dialects.heads import Head
+from acyl.lipids.dialects.sterols import UNCLEAR_CONJUGATE
 
 FindHead = Callable[[str], Head | None]
 _COUNTS = r"\d{1,3}:\d{1,2}"
@@ -19,6 +22,7 @@ _TEMPLATES = [
         (rf"(\w*CL){_HALF}{_HALF}", r"\1 \2_\3"),
         (r"((?i:lyso ?)?PC) aa? C?(\d+:\d+)", r"\1 \2"),  # Biocrates
         (r"((?i:lyso ?)?PC) a?e C?(\d+:\d+)", r"\1 O-\2"),
+        (r"DiCA ?\(?(\d+:\d+)\)?", r"FA DC\1"),
         (r"SM ?\(OH\) ?(C\d+:\d+)", r"SM \1(OH)"),
         (r"(?:HCER|HCer)\((\d+:\d+)\)", r"HexCer C\1"),  # Lipidyzer
         (r"([DL]?CER)\((\d+:\d+)\)", r"\1 C\2"),
@@ -26,9 +30,12 @@ _TEMPLATES = [
         (r"(LP[ES])-N\(FA (\d+:\d+[^ ]*)\) (.+)", r"\1-N(FA) \3/\2"),
         (r"(AHexCer) \(O-(\d+:\d+)\)(.+/.+)", r"\1 \2/\3"),  # MS-DIAL
         (r"(ADGGA) \(O-(\d+:\d+)\)(.+)", r"\1 \2_\3"),
-        (r"((?:FA|ST|BA) \d+:\d+;\d?O\d?(?:;\w+)*) \([A-Za-z][\w-]*[A-Z]\w*\)(?<!OH\))(?<!HO\))", r"\1"),
+        (r"((?:FA|ST) \d+:\d+;\d?O\d?(?:;\w+)*) \([A-Za-z][\w-]*[A-Z]\w*\)(?<!OH\))(?<!HO\))", r"\1"),
         (rf"Cer\(([mdt]{_COUNTS});({_COUNTS})\)", r"Cer \1-O-\2"),  # LIT's omega-acylated ceramides
         (r"(?:Co|CoQ|Coenzyme) ?\(?Q?(\d{1,2})\)?", r"CoQ\1"),
+        (r"CE ?\(?0:0\)?", "ST 27:1;O"),  # LIT's free sterols
+        (r"GlcChol ?\(?0:0\)?", "ST 27:1;O;Hex"),
+        (r"(?i:lyso[ -]?)PAF ?[( ](?:O-|C)?(\d+:\d+)e?\)?", r"LPC O-\1"),
         (r"PAF ?[( ](?:O-|C)?(\d+:\d+)e?\)?", r"PC O-\1/2:0"),
         (r"([^:\[]+?) ?\[([^][]*:[^][]*)\]", r"\1 \2"),  # LipidXplorer
     )
@@ -40,9 +47,12 @@ _ACYLATED = re.compile(
     rf"(Cer)\(({_COUNTS});([dt])({_COUNTS})\)|(AHexCer) \(O-({_COUNTS})\)({_COUNTS})(;\w+)"
 )
 _CARNITINE = re.compile(r"C(\d{1,2})(:\d)?((?:-(?:OH|DC|M))*)(?:[ -]([Cc]arnitine))?")
+_TWO_CARNITINES = re.compile(r"C\d[\w:-]* ?[(/] ?C\d[\w:-]*\)?")
+_NAMED_ACYL = re.compile(r"(1-O|omega|\u03c9)-([a-z]+oyl)(?:oxy)?-(\w*Cer) ?\((.+)\)")
+_BILE_ACID = re.compile(r"BA (\d[^ ]+)(?: \((.+)\))?")
 _FURAN = re.compile(r"(Mono|Di)Me\((\d{1,2}),(\d)\)")
 _LEADING_POSITIONS = re.compile(r"(?<=[/(])(\d{1,2}[EZ](?:,\d{1,2}[EZ])*)-(\d+:\d+)")
-_VIAL = re.compile(r"((?:C|[dmt]|[OP]-)?\d[^ ]*(?: \([^()]*\))?) ([A-Za-z][^:]*?)(?: ?\((.*:.*)\))?")
+_VIAL = re.compile(r"((?:C|[dmt]|[OP]-)?\d[^ ]*(?: \([^()]*\))?)[ -]([A-Za-z][^:]*?)(?: ?\(([^()]*:.*)\))?")
 _UNSPACED = re.compile(r"([^:]*[^\d:])(\d{1,4})(:.*)")
 
 
@@ -50,12 +60,19 @@ def respellings(text: str, dialect: Dialect, find_head: FindHead) -> Iterator[st
     """The texts to try for a name, the likeliest first."""
     if "Me(" in text or "Z-" in text:
         text = _LEADING_POSITIONS.sub(r"\2(\1)", _FURAN.sub(_furan_acid, text))
+    if parts := _BILE_ACID.fullmatch(text):
+        text = _bile_acid(parts)
     for pattern, template in _TEMPLATES:
         if parts := pattern.fullmatch(text):
             yield parts.expand(template)
             return
     if parts := _KNOWN_CHAIN.fullmatch(text):
-        yield f"TG {parts[3]}_{_combined(parts[2], parts[3], -1)}"
+        rest = _combined(parts[2], parts[3], -1)
+        yield f"TG {parts[3]}_{rest}" if int(rest.partition(":")[0]) >= LEAST_PAIR else f"TG {parts[2]}"
+    elif parts := _NAMED_ACYL.fullmatch(text):
+        yield _acylceramide(parts)
+    elif _TWO_CARNITINES.fullmatch(text):
+        raise InputError("ambiguous: this names two acylcarnitines that have the same nominal mass")
     elif parts := _ACYLATED.fullmatch(text):
         if parts[1]:
             yield f"ACer {parts[3]}{_combined(parts[4], parts[2], 1)}"
@@ -75,6 +92,24 @@ def _combined(counts: str, other: str, sign: int) -> str:
     if min(sums) < 0:
         raise InputError(f"the chain {other} does not fit in the sum {counts}")
     return f"{sums[0]}:{sums[1]}"
+
+
+def _acylceramide(parts: re.Match[str]) -> str:
+    """LIPID MAPS' 1-O-palmitoyl-Cer(d18:1/16:0) and omega-linoleoyloxy-Cer(d18:1/30:0)."""
+    site, acyl, head, chains = parts.groups()
+    chain = acyl_chain(acyl)
+    if chain is None or (site == "1-O" and head != "Cer"):
+        raise InputError(f"the acyl {acyl!r} is not known on {head}")
+    return f"ACer {chain}/{chains}" if site == "1-O" else f"{head} {chains};O(FA {chain})"
+
+
+def _bile_acid(parts: re.Match[str]) -> str:
+    """MS-DIAL's taurocholic acid is BA 24:1;O4;T, which in the shorthand is taurodeoxycholic acid."""
+    if not re.fullmatch(r"[^;]+;[^;]+;[TG]", parts[1]):
+        return f"ST {parts[1]}"
+    if parts[2] and (named := everyday_name(parts[2])):
+        return named
+    raise InputError(UNCLEAR_CONJUGATE)
 
 
 def _furan_acid(parts: re.Match[str]) -> str:

@@ -10,6 +10,10 @@ from acyl.lipids.dialects.vocabulary import vocabulary
 from acyl.lipids.lipid import LipidClass
 
 STEROL_CARBONS = range(17, 41)
+UNCLEAR_CONJUGATE = (
+    "ambiguous: MS-DIAL may count a bile acid's oxygens before or after conjugation; "
+    "give its everyday name, such as taurocholic acid"
+)
 _STEROL = re.compile(r"(\d\d):(\d)(?:;O(\d?))?((?:;[A-Za-z]+)*)")
 
 
@@ -19,7 +23,7 @@ def conjugate_class(body: str, book: ClassBook) -> tuple[LipidClass, str]:
     pieces = body.split(";")
     conjugates = sorted((piece for piece in pieces if piece in known), key=known.index)
     sterol = ";".join(piece for piece in pieces if piece not in known)
-    if "O" not in sterol:
+    if ";" not in sterol:
         raise InputError("a sterol's name needs its oxygens, as in ST 27:1;O; a sulfatide is SHexCer")
     suffix = "".join(f";{conjugate}" for conjugate in conjugates)
     key = f"ST{suffix}"
