@@ -52,7 +52,9 @@ _NAMED_ACYL = re.compile(r"(1-O|omega|\u03c9)-([a-z]+oyl)(?:oxy)?-(\w*Cer) ?\((.
 _BILE_ACID = re.compile(r"BA (\d[^ ]+)(?: \((.+)\))?")
 _FURAN = re.compile(r"(Mono|Di)Me\((\d{1,2}),(\d)\)")
 _LEADING_POSITIONS = re.compile(r"(?<=[/(])(\d{1,2}[EZ](?:,\d{1,2}[EZ])*)-(\d+:\d+)")
-_VIAL = re.compile(r"((?:C|[dmt]|[OP]-)?\d[^ ]*(?: \([^()]*\))?)[ -]([A-Za-z][^:]*?)(?: ?\(([^()]*:.*)\))?")
+_VIAL = re.compile(
+    r"((?:C\d|(?:[dmt]|[OP]-)?\d+:)[^ ]*(?: \([^()]*\))?)[ -]([A-Za-z][^:]*?)(?: ?\(([^()]*:.*)\))?"
+)
 _UNSPACED = re.compile(r"([^:]*[^\d:])(\d{1,4})(:.*)")
 
 
