@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acyl.chem import Adduct
-from acyl.errors import InputError
+from acyl.errors import InputError, InputNote
 from acyl.identify.by_mass.families import all_families, select_families, with_deuterium
 from acyl.identify.by_mass.ions import NEUTRAL, read_ion
 from acyl.identify.by_mass.solver import Limits, plan_search
@@ -66,6 +66,10 @@ def test_every_name_reads_back_to_the_formula_and_mass_given():
         ("M+H-H2O", "[M+H-H2O]+"),
         ("M+HCOO", "[M+HCOO]-"),
         ("Neutral", "M"),
+        ("M+2Na-H", "[M+2Na-H]+"),
+        ("[M+FA]-", "[M+HCOO]-"),
+        ("M+FA-H", "[M+HCOO]-"),
+        ("[M+Ac]-", "[M+CH3COO]-"),
     ],
 )
 def test_adducts_as_people_type_them(text, name):
@@ -74,4 +78,11 @@ def test_adducts_as_people_type_them(text, name):
 
 def test_an_adduct_whose_charge_does_not_show_is_refused():
     with pytest.raises(InputError, match="give the charge"):
-        read_ion("M+2Na-H")
+        read_ion("M-H2O")
+
+
+def test_slips_in_an_adduct_are_pointed_out():
+    with pytest.raises(InputError, match="with a zero"):
+        read_ion("[M+H-H20]+")
+    with pytest.warns(InputNote, match=r"add up to \[M-2H\]2-"):
+        read_ion("[M-2H]-")

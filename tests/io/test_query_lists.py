@@ -1,9 +1,11 @@
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acyl.errors import InputError
+from acyl.errors import InputError, InputNote
 from acyl.io.query_lists import read_queries, split_queries
+from acyl.io.tables import write_table
 
 
 @pytest.mark.parametrize(
@@ -16,10 +18,16 @@ from acyl.io.query_lists import read_queries, split_queries
             "# standards\nCer 18:1;O2/16:0\nPC 18:2(9Z,12Z)/16:0\n",
             ["Cer 18:1;O2/16:0", "PC 18:2(9Z,12Z)/16:0"],
         ),
+        ("760.5851 782.5670\n703.5749 734.5694", ["760.5851", "782.5670", "703.5749", "734.5694"]),
+        ("760,5851;1200\n782,5670;800", ["760,5851", "782,5670"]),
+        ("760.5851 1200 100\n782.5670 800 66", ["760.5851", "782.5670"]),
+        ("id\tmz\n101\t760.5851", ["760.5851"]),
+        ("1,447.9650", ["1447.9650"]),
         ("mz,height\n760.585,1200\n782.567,300", ["760.585", "782.567"]),
         ("760.585, 782.567\n804.55, 810.6, 812.6", ["760.585", "782.567", "804.55", "810.6", "812.6"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore::acyl.InputNote")
 def test_pasted_lists(text, queries):
     assert split_queries(text) == queries
 
@@ -40,3 +48,10 @@ def test_a_file_from_notepad_and_an_empty_one(tmp_path):
     path.write_text("# none\n", encoding="utf-8")
     with pytest.raises(InputError, match=r"list\.txt"):
         read_queries(path)
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
+def test_a_table_gives_its_column_of_masses(tmp_path, name):
+    write_table(pl.DataFrame({"name": ["a", "b"], "Average Mz": [760.5851, 782.567]}), tmp_path / name)
+    with pytest.warns(InputNote, match="Average Mz"):
+        assert read_queries(tmp_path / name) == ["760.5851", "782.567"]

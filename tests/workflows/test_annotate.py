@@ -124,6 +124,22 @@ def test_the_polarity_is_told_from_the_masses_and_a_wrong_one_is_questioned(tabl
         annotate_table(path, scope=Scope(polarity="negative"))
 
 
+@pytest.mark.parametrize(
+    ("column", "positive", "negative"),
+    [("polarity", "+", "-"), ("mode", "ESI+", "ESI-"), ("adduct", "[M+H]+", "[M-H]-")],
+)
+def test_each_row_of_a_mixed_table_has_its_own_polarity(tmp_path, column, positive, negative):
+    path = tmp_path / "t.csv"
+    path.write_text(f"mz,rt,{column}\n766.5387,9,{positive}\n766.5387,9,{negative}\n", encoding="utf-8")
+    rows = best(annotate_table(path, scope=Scope(classes="PE"))).values()
+    assert [(row["name"], row["adduct"]) for row in rows] == [("PE 38:5", "[M+H]+"), ("PE 38:4", "[M-H]-")]
+
+
+def test_rounded_masses_are_pointed_out(table):
+    with pytest.warns(InputNote, match="two decimals"):
+        annotate_table(table((760.59, 100, 1), (703.57, 90, 1)))
+
+
 def test_a_miscalibrated_table_is_pointed_out(table):
     with pytest.warns(InputNote, match="off by -12 ppm"):
         annotate_table(table(*((mz * (1 - 12e-6), *rest) for mz, *rest in pc_series())), scope=POSITIVE)

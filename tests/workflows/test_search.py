@@ -128,6 +128,17 @@ def test_ranking_and_filters():
     assert wide["error_ppm"][0] == pytest.approx((760.55 / 760.58508 - 1) * 1e6, abs=0.02)
 
 
+@pytest.mark.filterwarnings("ignore::acyl.InputNote")
+@pytest.mark.parametrize(
+    "query",
+    [760, 761, "7.605851E+02", "m/z 760.5851", "798.5410 [M+K]+", "PC 34:1 [M+K]+", "744.5549 [M-CH3]-"],
+)
+def test_queries_as_people_write_them(query):
+    table = search_lipids(query, scope=Scope(classes="PC", adducts="[M+H]+"))
+    assert table.select("query", "name").row(0) == (str(query), "PC 34:1")
+    assert table["adduct"][0] == (str(query).split()[-1] if "[" in str(query) else "[M+H]+")
+
+
 def test_notes_say_what_was_widened_or_gave_nothing(tmp_path):
     with pytest.warns(InputNote) as notes:
         table = search_lipids(["760.6", "12.345678", "no lipid"], tmp_path / "x.xlsx")
@@ -142,6 +153,8 @@ def test_notes_say_what_was_widened_or_gave_nothing(tmp_path):
     [
         (-5, {}, "from 10 to"),
         ("no lipid", {}, "cannot read"),
+        ("PC 34:1", {"scope": Scope(deuterium=7)}, "are for masses"),
+        (760.5851, {"scope": Scope(carbons=34)}, "pair of numbers"),
         ([], {}, "at least one"),
         (760.5, {"ppm": 5, "da": 1}, "not both"),
         (760.5, {"da": 50}, "at most 2 Da"),

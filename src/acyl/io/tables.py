@@ -67,7 +67,7 @@ def write_table(frame: pl.DataFrame, path: Path | str) -> None:
     """Write UTF-8 TSV, or `.csv` or `.xlsx` by the ending. Missing values and NaN are left empty."""
     path = Path(path)
     ending = path.suffix.lower()
-    if ending in (".xls", ".ods"):
+    if ending in (".xls", ".ods", ".json"):
         raise InputError(f"{ending} cannot be written; end the name in .xlsx, .csv or .tsv", path)
     frame = pl.DataFrame([_with_gaps(column) for column in frame.iter_columns()])
     with replacing(path) as temporary:

@@ -53,13 +53,16 @@ def plan(book: RuleBook, scope: Scope, families: list[Family] | None = None) -> 
         families = with_deuterium(families, scope.deuterium)
     limits = Limits(parity=_PARITIES[scope.parity])
     if scope.carbons:
-        limits = replace(limits, carbons=_span(*scope.carbons))
+        limits = replace(limits, carbons=_span(scope.carbons))
     if scope.double_bonds:
-        limits = replace(limits, double_bonds=_span(*scope.double_bonds))
+        limits = replace(limits, double_bonds=_span(scope.double_bonds))
     return plan_search(book, families, asked_ions(scope), limits).of_polarity(polarity_of(scope))
 
 
-def _span(low: int, high: int) -> range:
+def _span(ends: tuple[int, int]) -> range:
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        raise InputError(f"a range is a pair of numbers, such as (30, 40), not {ends!r}")
+    low, high = ends
     if not 0 <= low <= high:
         raise InputError(f"a range must rise, from 0 or more: {low} to {high} does not")
     return range(low, high + 1)

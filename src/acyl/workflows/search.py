@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import re
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
 
 DEFAULT_PPM = 5.0
 _HIGHEST_MZ, _WIDEST_DA = 10_000, 2.0
-_NUMBER = re.compile(r"[+-]?[0-9]+(?:[.,]([0-9]*))?")
+_NUMBER = re.compile(r"(?:m/?z[\s=:]*)?([+-]?[0-9]+(?:[.,][0-9]*)?(?:e[+-]?[0-9]{1,2})?)", re.I)
+_OWN_ADDUCT = re.compile(r"(.+?)[\s_,;]*(\[[0-9]?M[^\]]*\][0-9]?[+-]?)")
 
 
 class Candidate(NamedTuple):
@@ -78,44 +80,83 @@ def find_candidates(
     tolerance = Ppm(ppm) if ppm is not None else Da(da) if da is not None else None
     if tolerance and tolerance.width(1000) > _WIDEST_DA:
         raise InputError("a tolerance may be at most 2 Da, or 2000 ppm")
-    texts = [
-        str(query).strip() for query in ([queries] if isinstance(queries, str | float | int) else queries)
-    ]
-    distinct = list(dict.fromkeys(filter(None, texts)))
-    if not distinct:
+    several = queries if isinstance(queries, Iterable) and not isinstance(queries, str) else [queries]
+    texts = [text for query in several if (text := str(query).strip())]
+    if not texts:
         raise InputError("give at least one m/z or name")
     book = load_rule_book(read_rule_texts(Path(rules) if rules else None))
-    masses, names = (
-        [text for text in distinct if bool(_NUMBER.fullmatch(text)) == wanted] for wanted in (True, False)
-    )
-    found = _by_mass(book, masses, tolerance, scope) if masses else {}
-    found |= _by_name(book, names, scope, alone=not masses) if names else {}
-    if empty := [text for text in masses if text not in found]:
-        warnings.warn(
-            f"Nothing fits {', '.join(empty[:8])}{' and others' * (len(empty) > 8)}.", InputNote, stacklevel=3
+    by_adduct: dict[str, dict[str, str]] = {}  # each text's query, by the adduct that the text ends in
+    for text in texts:
+        own = _OWN_ADDUCT.fullmatch(text[:300])
+        by_adduct.setdefault(own[2] if own else "", {})[text] = own[1] if own else text
+    found: dict[str, list[Candidate]] = {}
+    problems: dict[str, str] = {}
+    for adduct, members in by_adduct.items():
+        answers = _answers(
+            book,
+            list(dict.fromkeys(members.values())),
+            tolerance,
+            replace(scope, adducts=adduct or scope.adducts),
+            problems,
         )
+        found |= {
+            text: [row._replace(query=text) for row in answers[query]]
+            for text, query in members.items()
+            if query in answers
+        }
+    unread = [f"'{query[:60]}': {problem}" for query, problem in problems.items()]
+    if unread and not found:
+        raise InputError("cannot read " + "; ".join(unread[:3]))
+    if unread:
+        _note(f"Cannot read {'; '.join(unread[:20])}{'; and others' * (len(unread) > 20)}.")
+    if empty := [text for text, rows in found.items() if not rows]:
+        _note(f"Nothing fits {', '.join(empty[:8])}{' and others' * (len(empty) > 8)}.")
     return [candidate for text in texts for candidate in found.get(text, ())]
 
 
-def _by_mass(
-    book: RuleBook, texts: Sequence[str], tolerance: Tolerance | None, scope: Scope
+def _note(sentence: str) -> None:
+    warnings.warn(sentence, InputNote, stacklevel=3)
+
+
+def _answers(
+    book: RuleBook,
+    queries: Sequence[str],
+    tolerance: Tolerance | None,
+    scope: Scope,
+    problems: dict[str, str],
 ) -> dict[str, list[Candidate]]:
-    mz = np.array([_read_mz(text) for text in texts])
-    reach = np.array([(tolerance or Ppm(DEFAULT_PPM)).width(value) for value in mz])
-    rounding = np.array([0.5 * 10.0 ** -len(re.split("[.,]", text + ".")[1]) for text in texts])
+    masses, names = {}, []
+    for query in queries:
+        if not (number := _NUMBER.fullmatch(query)):
+            names.append(query)
+        elif 10 <= (mz := Decimal(number[1].replace(",", "."))) <= _HIGHEST_MZ:
+            masses[query] = mz
+        else:
+            problems[query] = f"an m/z must be from 10 to {_HIGHEST_MZ:,}"
+    by_mass = _by_mass(book, masses, tolerance, scope) if masses else {}
+    return by_mass | (_by_name(book, names, scope, problems) if names else {})
+
+
+def _by_mass(
+    book: RuleBook, masses: dict[str, Decimal], tolerance: Tolerance | None, scope: Scope
+) -> dict[str, list[Candidate]]:
+    texts, mz = list(masses), np.array([float(mass) for mass in masses.values()])
+    centre, reach = mz, np.array([(tolerance or Ppm(DEFAULT_PPM)).width(value) for value in mz])
+    rounding = np.array([0.5 * 10.0 ** min(int(mass.as_tuple().exponent), 0) for mass in masses.values()])
     if tolerance is None and (rounding > reach).any():
-        reach = np.maximum(reach, rounding)
-        warnings.warn(
-            "An m/z with few decimals was searched as widely as its rounding allows.", InputNote, stacklevel=4
-        )
+        # A whole number may be rounded or cut off: PC 34:1 at 760.585 goes by 760 and by 761.
+        cut_off = 0.25 * (rounding == 0.5)
+        centre, reach = mz + cut_off, np.maximum(reach, rounding + cut_off)
+        _note("An m/z with few decimals was searched as widely as its rounding allows.")
     search = plan(book, scope)
-    matches = search.solve(mz, reach)
+    matches = search.solve(centre, reach)
     errors = mz[matches["query"]] - matches["mz"]
     # The tolerance is taken for two and a half standard deviations.
-    scores = np.log(matches["prior"] * matches["usual"]) - 0.5 * (2.5 * errors / reach[matches["query"]]) ** 2
+    sigmas = 2.5 * (centre[matches["query"]] - matches["mz"]) / reach[matches["query"]]
+    scores = np.log(matches["prior"] * matches["usual"]) - 0.5 * sigmas**2
     order = np.lexsort((-scores, matches["query"]))
     matches, ppm = matches[order], (errors / matches["mz"] * 1e6)[order].round(2) + 0.0
-    found: dict[str, list[Candidate]] = {}
+    found: dict[str, list[Candidate]] = {text: [] for text in texts}
     rows = matches[["query", "family", "ion", "mz", "prior"]].tolist()
     for (query, family, ion, exact, prior), name, formula, error in zip(
         rows, search.names(matches), search.formulas(matches), ppm.tolist(), strict=True
@@ -124,27 +165,26 @@ def _by_mass(
         candidate = Candidate(
             texts[query], name, lipid_class, formula, adduct, round(exact, 5), error, plausibility(prior)
         )
-        found.setdefault(texts[query], []).append(candidate)
+        found[texts[query]].append(candidate)
     return found
 
 
-def _read_mz(text: str) -> float:
-    mz = float(text.replace(",", "."))
-    if not (math.isfinite(mz) and 10 <= mz <= _HIGHEST_MZ):
-        raise InputError(f"an m/z must be from 10 to {_HIGHEST_MZ:,}, not {text[:30]}")
-    return mz
-
-
-def _by_name(book: RuleBook, texts: Sequence[str], scope: Scope, alone: bool) -> dict[str, list[Candidate]]:
+def _by_name(
+    book: RuleBook, texts: Sequence[str], scope: Scope, problems: dict[str, str]
+) -> dict[str, list[Candidate]]:
     """With no adduct asked for: the neutral mass, then the class's usual ions."""
     from acyl.lipids.dialects import read_names
 
+    if scope.deuterium or scope.modifications:
+        raise InputError(
+            "--deuterium and --modification are for masses; write a name as 'PC 34:1(d7)' or 'PC 34:1;O'"
+        )
     column, usual, asked = read_names(texts, classes=book.classes), usual_ions(book), asked_ions(scope)
-    found, problems = {}, []
+    found = {}
     for text, reading in zip(texts, column.readings, strict=True):
         lipid = reading.lipid
         if lipid is None or lipid.total is None:
-            problems.append(f"'{text[:60]}': {reading.problem or 'a class alone has no mass'}")
+            problems[text] = reading.problem or "a class alone has no mass"
             continue
         ions = ions_for(usual.get(lipid.lipid_class.key, {}), asked, [read_ion("[M+H]+"), read_ion("[M-H]-")])
         name, formula = write_name(lipid), lipid.formula
@@ -162,8 +202,6 @@ def _by_name(book: RuleBook, texts: Sequence[str], scope: Scope, alone: bool) ->
             for ion in ([] if asked else [NEUTRAL]) + list(ions)
             if ion.charge * polarity_of(scope) >= 0
         ]
-    if alone and not found:
-        raise InputError("cannot read " + "; ".join(problems[:3]))
-    for note in (*column.notes, *(f"Cannot read {problem}" for problem in problems[:20])):
-        warnings.warn(note, InputNote, stacklevel=4)
+    for note in column.notes:
+        _note(note)
     return found

@@ -69,6 +69,8 @@ def annotate_features(search: MassSearch, features: Features, ppm: float) -> Ann
     count, reach = len(features.mz), features.mz * ppm * 1e-6
     # A query past `count` is a feature searched for decoys.
     species = search.solve(np.concatenate([features.mz, features.mz - DECOY_SHIFT]), np.tile(reach, 2))
+    ion_charges = np.array([ion.charge for ion in search.ions])
+    species = species[ion_charges[species["ion"]] * np.tile(features.polarity, 2)[species["query"]] >= 0]
     order = np.lexsort((-species["prior"], species["ion"], np.rint(species["mz"] * 1e5), species["query"]))
     species = species[order]
     changes = [np.diff(species[name], prepend=-1) != 0 for name in ("query", "ion")]
@@ -78,7 +80,7 @@ def annotate_features(search: MassSearch, features: Features, ppm: float) -> Ann
     feature, is_decoy = hits["query"] % max(count, 1), hits["query"] >= count
     exact = hits["mz"] + DECOY_SHIFT * is_decoy
 
-    charges = np.array([max(abs(ion.charge), 1) for ion in search.ions])[hits["ion"]]
+    charges = np.abs(ion_charges).clip(1)[hits["ion"]]
     chains = follow_chains(features, feature, exact, charges, ppm)
     source, heavy = isotope_sources(features, ppm)
     isotopes, mismatch = isotope_log_odds(search, features, hits, feature, chains)

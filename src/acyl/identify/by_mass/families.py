@@ -28,6 +28,15 @@ MODIFICATIONS = {
 }  # oxygens added, and the C=O among the double bonds
 _MOST_CARBONS, _MOST_BONDS = (0, 60, 76, 98, 110), (0, 12, 14, 20, 26)  # by the number of chains
 _LYSO_CARBONS = 36
+_SAME_MASSES = {
+    "glccer": "HexCer",
+    "galcer": "HexCer",
+    "laccer": "Hex2Cer",
+    "tag": "TG",
+    "dag": "DG",
+    "mag": "MG",
+}
+_SAME_MASSES |= {"cholesterol": "ST", "ffa": "FA", "sph": "SPB", "s1p": "SPBP"}
 _UNLISTED_SHARE = 1e-5  # of its class, for a species that the chain pools cannot make
 _PLACEHOLDER = Composition(987, 654)
 
@@ -167,7 +176,7 @@ def select_families(book: RuleBook, names: Sequence[str]) -> list[Family]:
         return list(families)
     chosen: dict[Family, None] = {}
     for name in names:
-        wanted = _plain(name).replace("p-", "o-")  # by mass, a plasmalogen is an ether
+        wanted = _plain(_SAME_MASSES.get(_plain(name), name)).replace("p-", "o-")  # a plasmalogen is an ether
         by_class = [
             f
             for f in families

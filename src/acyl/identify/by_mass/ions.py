@@ -1,12 +1,18 @@
 """What a mass is searched as: an adduct, or the neutral molecule."""
 
 import re
+import warnings
 from typing import NamedTuple
 
 from acyl.chem import Adduct
-from acyl.errors import InputError
+from acyl.errors import InputError, InputNote
 
-_ANIONS = re.compile(r"-\d?H(?![A-Za-z0-9])|\+(HCOO|CH3COO|OAc|Cl|Br|NO3)|-CH3")
+_TERM = re.compile(r"([+-])([0-9]*)([A-Za-z][A-Za-z0-9]*)")
+_CHARGES = {
+    **dict.fromkeys(("H", "D", "Li", "Na", "K", "Ag", "NH4", "CH3"), 1),
+    **dict.fromkeys(("HCOO", "HCO2", "CH3COO", "OAc", "F", "Cl", "Br", "I", "NO3", "HCO3", "OH"), -1),
+    **dict.fromkeys(("H2O", "NH3", "CO2", "FA", "HCOOH", "Hac", "HAc", "CH3COOH", "ACN", "CH3OH"), 0),
+}
 
 
 class Ion(NamedTuple):
@@ -30,16 +36,32 @@ def read_ion(text: str) -> Ion:
     name = "".join(text.split()).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
     if name.lower() in ("m", "[m]", "neutral"):
         return NEUTRAL
-    parts = (
-        re.fullmatch(r"\[?(\d?M[^\]]*?)(?:[+-]\d?e)?(?:\](\d?)([+-])?|([+-]))?", name)
-        if len(name) < 80
-        else None
-    )
+    parts = re.fullmatch(r"\[?(\d?M[^\]]*?)(?:[+-]\d?e)?(?:\](\d?)([+-])?|([+-]))?", name[:80])
     if parts is None:
         return Ion.of(Adduct.parse(text))
-    if sign := parts[3] or parts[4]:
-        return Ion.of(Adduct.parse(f"[{parts[1]}]{parts[2] or ''}{sign}"))
-    lone = re.fullmatch(r"\d?M[+-](\d?)[A-Za-z][A-Za-z0-9]*(?:-\d?H2O)?", parts[1])
-    if lone is None:  # in M+2Na-H and M+FA-H, the terms do not show the charge at a glance
-        raise InputError(f"give the charge of the adduct {text!r}, as in [{parts[1]}]+ or [{parts[1]}]-")
-    return Ion.of(Adduct.parse(f"[{parts[1]}]{lone[1]}{'-' if _ANIONS.search(parts[1]) else '+'}"))
+    body, sign = parts[1], parts[3] or parts[4]
+    if "H20" in body:
+        raise InputError(f"the adduct {text!r} has H20, with a zero; water is H2O")
+    if sign != "+":  # as an anion, +FA is the usual short form for formate, and +Ac for acetate
+        body = re.sub(r"\+H?[Aa]c$", "+CH3COO", re.sub(r"\+FA$", "+HCOO", body))
+    balance = _charge_of_terms(body)
+    if not sign:
+        if not balance:
+            raise InputError(f"give the charge of the adduct {text!r}, as in [{body}]+ or [{body}]-")
+        return Ion.of(Adduct.parse(_with_charge(body, balance)))
+    adduct = Adduct.parse(f"[{body}]{parts[2] or ''}{sign}")
+    if balance and balance != adduct.charge:
+        note = f"{adduct} was taken as written, but its terms add up to {_with_charge(body, balance)}."
+        warnings.warn(note, InputNote, stacklevel=2)
+    return Ion.of(adduct)
+
+
+def _charge_of_terms(body: str) -> int | None:
+    terms = _TERM.findall(body)
+    if any(group not in _CHARGES for _, _, group in terms):
+        return None
+    return sum(int(sign + (times or "1")) * _CHARGES[group] for sign, times, group in terms)
+
+
+def _with_charge(body: str, charge: int) -> str:
+    return f"[{body}]{abs(charge) if abs(charge) > 1 else ''}{'+' if charge > 0 else '-'}"

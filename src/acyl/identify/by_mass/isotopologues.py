@@ -23,6 +23,7 @@ class Features:
     start: Floats
     end: Floats
     intensity: Floats  # the mean over samples
+    polarity: Ints  # 0 unless the table holds both
 
     @cached_property
     def _order(self) -> Ints:
@@ -52,6 +53,7 @@ class Features:
         parent, (low, high) = parents[target], self.reaches
         shifted = self.rt[parent] + strictness * (self.rt[found] - self.rt[parent])
         apart = (shifted < low[parent] - 1e-9) | (shifted > high[parent] + 1e-9)
+        apart |= self.polarity[found] * self.polarity[parent] < 0
         return target[~apart], found[~apart]
 
 

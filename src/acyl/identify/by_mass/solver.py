@@ -17,7 +17,7 @@ from acyl.identify.rules import RuleBook
 from acyl.lipids.chain import MASS_STEPS
 
 MAX_MATCHES = 20_000_000
-_USUAL_FROM = 0.04  # the commonness from which an adduct is searched unasked
+_USUAL_FROM = 0.01  # the commonness from which an adduct is searched unasked
 _UNUSUAL_ADDUCT = 0.02
 _PAIRS_AT_ONCE = 2_000_000
 

@@ -35,7 +35,8 @@ class Draft:
     rt_end: list[Column] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)
     left_out: list[Column] = field(default_factory=list)
-    polarities: Sequence[str] = ()  # words or signs, as stated
+    polarities: Sequence[str] = ()  # per row: words or signs, as stated
+    modes: Sequence[str] = ()  # the same, for the whole file
     time_unit: TimeUnit | None = None  # the program's
     zero_is_missing: bool = False
     point_by_format: bool = False
@@ -48,6 +49,11 @@ def texts(*columns: Column | None) -> list[str]:
         ["" if cell.casefold() in _NO_TEXT else cell for cell in column.cells] for column in columns if column
     ]
     return found[0] if len(found) == 1 else [next(filter(None, row), "") for row in zip(*found, strict=True)]
+
+
+def cells_of(column: Column | None) -> Sequence[str]:
+    """As they stand, for a column in which `-` says something."""
+    return column.cells if column else ()
 
 
 def listed(column: Column | None) -> list[Column]:

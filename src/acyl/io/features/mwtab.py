@@ -41,7 +41,7 @@ def draft_mwtab(path: Path, grid: Grid) -> Draft:
             for column in columns
             if column.title or any(column.cells)
         ],
-        polarities=[cells[1] for _, cells in grid.rows if cells[0].upper() == "MS:ION_MODE" and cells[1:]],
+        modes=[cells[1] for _, cells in grid.rows if cells[0].upper() == "MS:ION_MODE" and cells[1:]],
         point_by_format=True,
         notes=block.notes,
     )

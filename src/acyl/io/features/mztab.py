@@ -34,7 +34,7 @@ def draft_mztab(path: Path, grid: Grid) -> Draft:
         names=texts(block.find(["chemicalname"])),
         adducts=texts(block.find(["adductions"])),
         samples=_samples(block, metadata),
-        polarities=[value for name, value in metadata.items() if "-scan_polarity" in name],
+        modes=[value for name, value in metadata.items() if "-scan_polarity" in name],
         time_unit="seconds",
         point_by_format=True,
         notes=block.notes,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from acyl.errors import InputError
 from acyl.io.features import titles
 from acyl.io.features.columns import Block, Column
-from acyl.io.features.draft import Draft, Sample, listed, texts
+from acyl.io.features.draft import Draft, Sample, cells_of, listed, texts
 from acyl.io.features.numbers import holds_numbers, is_number
 from acyl.io.features.selection import count_listed
 
@@ -145,7 +145,7 @@ def _features_in_rows(block: Block) -> Draft:
         cause = "there is no column of m/z or of names; title one 'mz' or 'name'. This row has "
         cause += titles.quoted([column.title for column in block.columns])
         raise InputError(cause, block.path, block.columns[0].title_place)
-    taken = (ids, names, adducts, mz, rt, start, end)
+    taken = (ids, names, adducts, mz, rt, start, end, block.find(titles.POLARITIES))
     rest = [column for column in block.columns if column not in taken]
     samples = [sample for sample in likely_samples(block.columns) if sample.column not in taken]
     return Draft(
@@ -160,7 +160,7 @@ def _features_in_rows(block: Block) -> Draft:
         rt_end=listed(end),
         samples=[replace(sample, group=groups.get(sample.column, "")) for sample in samples],
         left_out=rest,
-        polarities=texts(block.find(titles.POLARITIES)),
+        polarities=cells_of(block.find(titles.POLARITIES)),
         notes=notes,
     )
 

@@ -3,6 +3,10 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
+from acyl.arrays import Ints
+
 _CHARGE = re.compile(r"\]\d*([+-])|[\w)]([+-])$")
 _BARE_IONS = {
     1: re.compile(r"\[?\d?M?(-H2O)?\+\d?(H|NH4|Na|K|Li)(-\d?H2O)?\]?"),
@@ -10,15 +14,23 @@ _BARE_IONS = {
 }
 
 
-def polarity_of(stated: Sequence[str], adducts: Sequence[str]) -> int:
-    """By the words or signs that are stated, or else by the adducts. 0 for both polarities or neither."""
-    signs = {_stated_sign(text) for text in set(stated)} - {0}
-    signs = signs or {_adduct_sign(adduct) for adduct in set(adducts)} - {0}
-    return signs.pop() if len(signs) == 1 else 0
+def polarities_of(height: int, stated: Sequence[str], modes: Sequence[str], adducts: Sequence[str]) -> Ints:
+    """Per row, +1, -1 or 0: by its own word or sign, or the file's one mode, or else its adduct.
+
+    Where the rows that show one all agree, the others follow them.
+    """
+    of_file = {_stated_sign(mode) for mode in modes} - {0}
+    signs = np.full(height, of_file.pop() if len(of_file) == 1 else 0)
+    for cells, sign_of in ((stated, _stated_sign), (adducts, _adduct_sign)):
+        if cells and not signs.any():
+            known = {cell: sign_of(cell) for cell in set(cells)}
+            signs = np.array([known[cell] for cell in cells])
+    shown = set(signs.tolist()) - {0}
+    return np.full(height, shown.pop()) if len(shown) == 1 else signs
 
 
 def _stated_sign(text: str) -> int:
-    word = text.casefold()
+    word = text.casefold().removeprefix("esi").strip(" ()").replace("\N{MINUS SIGN}", "-")
     return ("pos" in word or word in ("+", "1", "+1")) - ("neg" in word or word in ("-", "-1"))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from acyl.io.features import titles
 from acyl.io.features.columns import Block, Column
-from acyl.io.features.draft import Draft, Sample, listed, texts
+from acyl.io.features.draft import Draft, Sample, cells_of, listed, texts
 from acyl.io.features.lipidsearch import draft_lipidsearch
 from acyl.io.features.numbers import holds_numbers
 from acyl.io.features.plain import likely_samples
@@ -61,7 +61,7 @@ def _asari(block: Block, _: Preamble) -> Draft:
         rt_start=listed(block.find(["rtimeleftbase"])),
         rt_end=listed(block.find(["rtimerightbase"])),
         samples=likely_samples([column for column in block.columns if titles.key(column.title) not in own]),
-        polarities=texts(block.find(titles.POLARITIES)),
+        polarities=cells_of(block.find(titles.POLARITIES)),
         time_unit="seconds",
         zero_is_missing=True,
     )
@@ -80,7 +80,7 @@ def _xcms(block: Block, _: Preamble) -> Draft:
         mz=listed(block.find(["mzmed", "mz"])),
         rt=listed(block.find(["rtmed", "rt"])),
         samples=likely_samples([column for column in block.columns if column not in taken]),
-        polarities=texts(block.find(titles.POLARITIES)),
+        polarities=cells_of(block.find(titles.POLARITIES)),
         time_unit="seconds",
         notes=[
             "XCMS's rtmin and rtmax span the apexes in all samples, so they were not taken as peak bounds."

@@ -10,7 +10,7 @@ from acyl.errors import InputError
 from acyl.io.features.columns import Column
 from acyl.io.features.draft import Draft
 from acyl.io.features.numbers import Hints, read_numbers
-from acyl.io.features.polarity import polarity_of
+from acyl.io.features.polarity import polarities_of
 from acyl.io.features.recognition import find_table
 from acyl.io.features.selection import select_samples
 from acyl.io.features.table import FeatureTable, TimeUnit
@@ -54,7 +54,7 @@ def read_features(
         rt=rt,
         rt_start=rt_start,
         rt_end=rt_end,
-        polarity=polarity_of(draft.polarities, draft.adducts),
+        polarities=polarities_of(draft.height, draft.polarities, draft.modes, draft.adducts),
         samples=tuple(sample.name for sample in chosen),
         values=_checked_values(values, draft, notes),
         groups={sample.name: sample.group for sample in chosen if sample.group},

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from acyl.arrays import Floats
+from acyl.arrays import Floats, Ints
 
 TimeUnit = Literal["minutes", "seconds"]
 
@@ -18,8 +18,14 @@ class FeatureTable:
     rt: Floats  # minutes
     rt_start: Floats
     rt_end: Floats
-    polarity: int  # +1, -1, or 0 if the table shows neither or both
+    polarities: Ints  # +1, -1, or 0 where the table does not show it
     samples: tuple[str, ...]
     values: Floats  # features by samples; NaN where missing
     groups: dict[str, str]  # by sample, where the file states them
     notes: tuple[str, ...]  # a sentence for each guess
+
+    @property
+    def polarity(self) -> int:
+        """0 if the table shows neither or both."""
+        signs = set(self.polarities.tolist())
+        return int(signs.pop()) if len(signs) == 1 else 0

@@ -48,6 +48,8 @@ def annotate_table(
     """
     if Ppm(ppm).value > _WIDEST_PPM:
         raise InputError(f"annotation needs accurate masses: the tolerance may be at most {_WIDEST_PPM} ppm")
+    if not isinstance(table, str | PathLike):
+        raise InputError("the table must be the path of a file")
     check_outputs([out], [table, spectra])
     rule_texts = read_rule_texts(Path(rules) if rules else None)
     scope = scope or Scope()
@@ -55,9 +57,14 @@ def annotate_table(
     source = read_features(Path(table), time_unit=time_unit)
     notes = list(source.notes)
     rows, features = _features(source, Path(table), notes)
-    annotations = _in_tables_polarity(
-        search, polarity_of(scope) or source.polarity or 0, features, ppm, notes
-    )
+    if polarity_of(scope) * source.polarity < 0:
+        notes.append(f"The table states {_MODES[source.polarity]} mode; --polarity overruled that.")
+    if features.polarity.any():
+        notes.append("The table holds both polarities; each feature was searched in its own.")
+        annotations = annotate_features(search.of_polarity(polarity_of(scope)), features, ppm)
+    else:
+        stated = polarity_of(scope) or source.polarity
+        annotations = _in_tables_polarity(search, stated, features, ppm, notes)
     if offset := mass_offset(search, features, ppm):
         notes.append(
             f"The masses seem to be off by {offset:+.0f} ppm, so many lipids were missed. "
@@ -100,10 +107,13 @@ def _features(source: FeatureTable, path: Path, notes: list[str]) -> tuple[Ints,
         notes.append("The table has no times, so isotopologues were sought by m/z alone.")
     elif np.isnan(source.rt_start[rows]).any():
         notes.append(f"Without peak bounds, isotopologues were sought within {USUAL_WINDOW} min of the apex.")
+    if np.allclose(source.mz[rows], source.mz[rows].round(2), rtol=0, atol=1e-9):
+        notes.append("The m/z values have two decimals or fewer, too few to annotate by; export more.")
+    polarity = source.polarities[rows] * (source.polarity == 0)
     sums = np.nansum(source.values[rows], axis=1)
     intensity = np.where(sums > 0, sums / max(len(source.samples), 1), np.nan)
     return rows, Features(
-        source.mz[rows], source.rt[rows], source.rt_start[rows], source.rt_end[rows], intensity
+        source.mz[rows], source.rt[rows], source.rt_start[rows], source.rt_end[rows], intensity, polarity
     )
 
 
