@@ -20,8 +20,8 @@ _TEMPLATES = [
         (r"(\w+)\(1'-\[([^]]+)\], ?3'- ?\[([^]]+)\]\)", r"\1 \2/\3"),  # LIPID MAPS' cardiolipins
         (rf"(\w*CL)\({_HALF}_{_HALF}\)", r"\1 \2_\3"),  # LipidMatch's
         (rf"(\w*CL){_HALF}{_HALF}", r"\1 \2_\3"),
-        (r"((?i:lyso ?)?PC) aa? C?(\d+:\d+)", r"\1 \2"),  # Biocrates
-        (r"((?i:lyso ?)?PC) a?e C?(\d+:\d+)", r"\1 O-\2"),
+        (r"((?i:lyso ?|L)?PC) aa? C?(\d+:\d+)", r"\1 \2"),  # Biocrates
+        (r"((?i:lyso ?|L)?PC) a?e C?(\d+:\d+)", r"\1 O-\2"),
         (r"DiCA ?\(?(\d+:\d+)\)?", r"FA DC\1"),
         (r"SM ?\(OH\) ?(C\d+:\d+)", r"SM \1(OH)"),
         (r"(?:HCER|HCer)\((\d+:\d+)\)", r"HexCer C\1"),  # Lipidyzer
