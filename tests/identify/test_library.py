@@ -25,11 +25,15 @@ def test_cosine_agrees_with_dense_vectors(a, b):
     assert paired == len(a.keys() & b.keys())
 
 
-def test_a_library_names_what_the_rules_miss():
+@pytest.mark.parametrize(
+    ("entry", "names"),
+    [("FA 20:5", ["FA 20:5"]), ("Eicosapentaenoic acid", ["FA 20:5"]), ("FA", []), ("Abietic acid", [])],
+)
+def test_a_library_names_what_the_rules_miss(entry, names):
     hydrocarbons_only = spectrum(303.2319, {81.0699: 95, 91.0542: 100, 93.0699: 90, 105.0699: 45})
     assert listed(hydrocarbons_only) == []
-    library = ReferenceSpectra(Scans.collect([hydrocarbons_only]), ["FA 20:5"])
-    assert [row["name"] for row in listed(hydrocarbons_only, library=library)] == ["FA 20:5"]
+    library = ReferenceSpectra(Scans.collect([hydrocarbons_only]), [entry])
+    assert [row["name"] for row in listed(hydrocarbons_only, library=library)] == names
 
 
 def test_exported_spectra_match_themselves(tmp_path):

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pyopenms
 import pytest
+from lxml import etree
 
 from acyl.io.mzml_writer import write_mzml
 from acyl.signal.scans import Scan, Scans
@@ -79,7 +80,6 @@ def test_the_file_says_that_it_is_simulated(written):
 
 
 def test_the_file_follows_the_schema(written):
-    etree = pytest.importorskip("lxml.etree")
     schemas = list(Path(pyopenms.__file__).parent.rglob("mzML_1_10.xsd"))
     if not schemas:
         pytest.skip("this build of pyOpenMS has no schema")

@@ -15,7 +15,7 @@ from acyl.identify.records import HIT
 from acyl.identify.search import Found, SearchModel
 from acyl.identify.space import SearchSpace
 from acyl.jit import kernel
-from acyl.lipids.shorthand import read_name
+from acyl.lipids.dialects import read_one
 from acyl.signal.scans import Scans
 
 LEAST_SIMILARITY = 0.7
@@ -123,8 +123,7 @@ def _similarity(
 
 def _candidate_of(space: SearchSpace, name: str, mz: float, reach: float) -> int | None:
     with suppress(InputError):
-        # MS-DIAL writes "species|chains".
-        candidates = space.candidates_of(read_name(name.split("|")[0], space.book.classes.classes.values()))
+        candidates = space.candidates_of(read_one(name, classes=space.book.classes))
         near = space.arrays.candidates[candidates]
         priors = np.where(
             np.abs(near["mz"] - mz) <= reach, space.arrays.rules["log_prior"][near["rule"]], -np.inf
