@@ -30,6 +30,32 @@ SPELLINGS = [
     ("GM334:1", "GM3 34:1;O2", "C57H104N2O21"),
     ("PI-P(36:1)", "PI P-36:1", "C45H85O12P"),
     ("PIP(36:1)", "PIP 36:1", "C45H86O16P2"),
+    # catalogues
+    ("C16:0 Ceramide (d18:1)", "Cer 18:1;O2/16:0", "C34H67NO3"),
+    ("C17 sphingosine", "SPB 17:1;O2", "C17H35NO2"),
+    ("C17 sphinganine", "SPB 17:0;O2", "C17H37NO2"),
+    ("C17-S1P", "SPBP 17:1;O2", "C17H36NO5P"),
+    ("18:1 Diether PC", "PC O-18:1/O-18:1", "C44H88NO6P"),
+    ("C16-18:1 PC", "PC O-16:0/18:1", "C42H84NO7P"),
+    ("06:0 PC", "PC 6:0/6:0", "C20H40NO8P"),
+    ("16:0 PC (DPPC)", "PC 16:0/16:0", "C40H80NO8P"),
+    ("C16 Glucosyl(\u00df) Ceramide (d18:1/16:0)", "GlcCer 18:1;O2/16:0", "C40H77NO8"),
+    ("1,2-dipalmitoyl-sn-glycero-3-phosphocholine", "PC 16:0/16:0", "C40H80NO8P"),
+    ("9-PAHSA", "FAHFA 16:0/18:0;9OH", "C34H66O4"),
+    ("[1,2-13C]palmitate", "FA 16:0[M[13]C2]", "C14[13C]2H32O2"),
+    # Metabolon
+    ("palmitate (16:0)", "FA 16:0", "C16H32O2"),
+    ("2-palmitoyl-GPC (16:0)*", "LPC 0:0/16:0", "C24H50NO7P"),
+    ("1-(1-enyl-stearoyl)-2-palmitoyl-GPE (P-18:0/16:0)*", "PE P-18:0/16:0", "C39H78NO7P"),
+    ("palmitoyl-stearoyl-glycerol (16:0/18:0) [2]*", "DG 16:0_18:0", "C37H72O5"),
+    ("sphingomyelin (d18:1/24:1, d18:2/24:0)*", "SM 42:2;O2", "C47H93N2O6P"),
+    # targeted methods
+    ("TAG(52:2/FA16:0)", "TG 16:0_36:2", "C55H102O6"),
+    ("TG 52:2 [-16:0]", "TG 16:0_36:2", "C55H102O6"),
+    ("TG(O-52:2) [NL-16:0]", "TG O-52:2", "C55H104O5"),
+    ("Cer d18:1/12:0 (IS) [SphB]", "Cer 18:1;O2/12:0", "C30H59NO3"),
+    ("PE(O-38:5)/PE(P-38:4)", "PE O-38:5", "C43H78NO7P"),
+    ("PC.ae.C34.1", "PC O-34:1", "C42H84NO7P"),
     # LIPID MAPS, SwissLipids, HMDB, RefMet
     ("PC(16:0/0:0)", "LPC 16:0/0:0", "C24H50NO7P"),
     ("DG(16:0/0:0/18:1(9Z))[iso2]", "DG 16:0/0:0/18:1(9Z)", "C37H70O5"),
@@ -198,6 +224,13 @@ def test_the_column_tells_the_dialect(column, dialect, last):
     assert [reading.text for reading in read.readings] == column
 
 
+def test_a_long_pair_of_chains_is_written_last():
+    for dialect in ("lipidsearch", "mixed"):
+        assert write_name(read_one("TG(52:2_18:1)", dialect)) == "TG 18:1_52:2"
+    assert "LipidSearch" in read_names(["TG(52:2_18:1)"], "mixed").notes[0]
+    assert read_names(["TG(52:2_18:1)"], "lipidmaps").readings[0].problem.startswith("ambiguous")
+
+
 def test_a_dialect_can_be_given():
     assert write_name(read_one("SM(24:1)", "Lipidyzer")) == "SM 18:1;O2/24:1"
     assert read_names(["ST 24:1;O4;T"], "MS-DIAL").readings[0].problem.startswith("ambiguous")
@@ -227,6 +260,15 @@ def test_an_ambiguous_name_is_not_guessed(name):
     [
         "",
         "XY 34:1",
+        "TG 52:2_18:1",
+        "Cer d18:1",
+        "C16 Ceramide (d18:1/18:0)",
+        "16:0 PC (DOPC)",
+        "palmitate (18:0)",
+        "1-palmitoyl-GPC (O-16:0)",
+        "1-palmitoyl-1-oleoyl-GPC",
+        "PC(O-34:1)/PC(P-34:1)",
+        "[1,2-13C4]palmitate",
         "PC 4:9",
         "PC 16:0_18:1_18:2",
         "TG 16:0_18:1",

@@ -73,6 +73,28 @@ def test_a_table_needs_its_column(tmp_path):
         names_in_file(path)
 
 
+@pytest.mark.parametrize("mark", ",;")
+def test_a_table_of_commas_or_semicolons_needs_its_column(tmp_path, mark):
+    path = tmp_path / "table.csv"
+    path.write_text(f"Lipid{mark}Area\nPC 34:1{mark}1\n", encoding="utf-8")
+    with pytest.raises(InputError, match="--column"):
+        names_in_file(path)
+    path.write_text("9,10-DiHOME\n12,13-DiHOME\n", encoding="utf-8")
+    assert len(names_in_file(path)) == 2
+
+
+def test_an_empty_cell_has_a_problem():
+    assert convert_names([None, float("nan"), "POPC"])["formula"].to_list() == [None, None, "C42H82NO8P"]
+
+
+def test_the_command_keeps_the_file_of_names(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("Lipid,Area\nPOPC,1\n", encoding="utf-8")
+    assert acyl_names("--file", path, "--column", "Lipid", "-o", path).returncode == 2
+    assert path.read_text(encoding="utf-8") == "Lipid,Area\nPOPC,1\n"
+    assert acyl_names(path).returncode == 2
+
+
 def test_the_command_prints_tsv_into_a_pipe_or_writes_a_file(tmp_path):
     listed, out = tmp_path / "names.txt", tmp_path / "out.csv"
     listed.write_text("SM(24:1)\n", encoding="utf-8")

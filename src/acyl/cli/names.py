@@ -41,6 +41,11 @@ def names(
         raise typer.BadParameter("--column needs --file")
     if not given and file is None:
         raise typer.BadParameter("give names, or a file of them with --file")
+    if file and out and file.exists() and out.exists() and file.samefile(out):
+        raise typer.BadParameter("--out would replace the file of names; give another")
+    for text in given or ():
+        if text.lower().endswith((".txt", ".csv", ".tsv", ".xlsx", ".xls")):
+            raise typer.BadParameter(f"{text} looks like a file; give it with --file")
     from acyl.workflows.names import convert_names, names_in_file
 
     texts = [*(given or ()), *(names_in_file(file, column) if file else ())]

@@ -43,7 +43,7 @@ def convert_names(
     ['PC 34:1', 'TG 52:2']
     """
     finest = _read_level(level)
-    column = read_names([names] if isinstance(names, str) else list(names), dialect)
+    column = read_names([names] if isinstance(names, str) else list(map(_text, names)), dialect)
     _warn(column.notes)
     table = pl.DataFrame([_row(reading, finest) for reading in column.readings], _COLUMNS, orient="row")
     if out is not None:
@@ -65,9 +65,21 @@ def names_in_file(path: Path | str, column: str | None = None) -> list[str]:
     names = [_unquoted(line.strip()) for line in text.content.split("\n") if line.strip()]
     if not names:
         raise InputError("the file is empty", path)
-    if all("\t" in name for name in names):
+    if all("\t" in name for name in names) or _has_column_titles(names):
         raise InputError("this is a table; say which column has the names, with --column", path)
     return names
+
+
+def _text(cell: object) -> str:
+    """A data frame's empty cell is None or NaN."""
+    return "" if cell is None or cell != cell else str(cell)
+
+
+def _has_column_titles(lines: list[str]) -> bool:
+    """Read as a name, the row `PC 34:1;1` under `Lipid;Area` would gain an oxygen."""
+    if len(lines) < 2 or ":" in lines[0] or read_names(lines[:1]).readings[0].lipid:
+        return False
+    return any(all(mark in line for line in lines) for mark in ",;")
 
 
 def _unquoted(line: str) -> str:

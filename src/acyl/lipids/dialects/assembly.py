@@ -25,6 +25,9 @@ LEAST_PAIR = (
     24  # carbons in a sum of two chains; fewer are more likely one chain of a name that was cut short
 )
 _LEAST_SPHINGOLIPID, _LONGEST_N_ACYL = 20, 26  # between these, SM(24:1) could be a sum or an N-acyl
+_LEAST_TG = 42  # from here the first part of TG 52:2_18:1 is as likely the whole lipid
+_LONGEST_CHAIN = 22  # up to here a writer may have meant PC 18:1 as a vial does
+_SHORT_SUM = "A short name such as PC 18:1 was read as the sum of all chains; write 18:1/18:1 for each."
 
 
 class Assembler:
@@ -175,11 +178,27 @@ class Assembler:
             return self.lipid(Head(self._book.classes["N-alkyl amide"]), "/".join(texts), labels)
         if 1 < len(texts) < len(head.sites) and not kind.ordered:
             parts = tuple(self._read_chain(text, _ACYL, True).without_positions() for text in texts)
+            if kind.key == "TG":
+                parts = self._chain_and_pair(parts, texts)
             if max(part.carbons for part in parts) >= LEAST_PAIR:
                 return Lipid(kind, Composition.of_chains(kind, parts, labels), partial_sums=parts)
             if self._dialect.writes_short_sums:
                 return Lipid(kind, Composition.of_chains(kind, parts, labels))
         raise InputError(f"{kind.name} has {len(head.sites)} chain(s), not {len(texts)}")
+
+    def _chain_and_pair(self, parts: tuple[Chain, ...], texts: list[str]) -> tuple[Chain, ...]:
+        """A long pair goes second, where it cannot be taken for the whole triglyceride."""
+        first, second = parts
+        if texts[1].startswith("FA"):
+            raise InputError("a known chain must follow the sum, as in TG 52:2-FA16:0")
+        if first.carbons < _LEAST_TG or first.carbons <= second.carbons:
+            return parts
+        if not self._dialect.writes_short_sums:
+            raise InputError(
+                f"ambiguous: {texts[0]} may be the whole lipid or two of its chains; "
+                f"write TG {texts[0]}-FA{texts[1]} or TG {texts[1]}_{texts[0]}"
+            )
+        return second, first
 
     def _of_sum(self, head: Head, text: str, labels: Formula) -> Lipid:
         kind = head.lipid_class
@@ -188,6 +207,11 @@ class Assembler:
         part = self._read_chain(text[1:] if ethers else text, site, kind.category in ("GL", "GP"))
         if part.bond_positions or part.carbons < len(head.sites) or ethers > len(head.sites):
             raise InputError(f"{text!r} is not a sum of the {len(head.sites)} chains of {kind.name}")
+        if part.carbons <= _LONGEST_CHAIN:
+            if part.link is Link.BASE and part.carbons < _LEAST_SPHINGOLIPID and text[0] in "mdt":
+                raise InputError(f"{text} is a base alone; add the N-acyl, as in {kind.name} {text}/16:0")
+            if kind.category in ("GL", "GP"):
+                self.notes[_SHORT_SUM] = None
         total = Composition.of_chains(kind, (part,), labels)
         if ethers:
             total = replace(total, ethers=ethers)

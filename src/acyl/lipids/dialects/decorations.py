@@ -11,17 +11,24 @@ from acyl.lipids.chain import NO_LABELS
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
     | dict.fromkeys("\u2019\u2032", "'")
+    | {"\u00df": "\u03b2"}  # catalogues print a sharp s for beta
     | dict.fromkeys("\u200b\ufeff\u00ad\u0394\u2206", "")
 )
-_LOOSE_SPACE = re.compile(r"(?<=[/_|(]) | (?=[/_|);])|(?<=\d:) | (?=:\d)|(?<=;) (?=\d?O)")
+_LOOSE_SPACE = re.compile(
+    r"(?<=[/_|(]) | (?=[/_|);])|(?<=\d:) | (?=:\d)|(?<=;) (?=\d?O)|(?<= [dt]) (?=\d\d:)"
+)
 _WRONG_CASE = re.compile(r"(?<=;)o(?=\d?(?:$|[/_]))|(?<=[ (])[DTM](?=\d\d:)")
 _ION_PARTS = "NH4|Na|K|Li|Ag|Cl|HCOOH?|CH3COOH?|CH3|C2H3O2|CHO2|HCO2|CH3CO2|H2O|OAc|H?Ac|Hac|AcO|FA|H"
 _ION = rf"(?:[+-]\d?(?:{_ION_PARTS}))"
 _REMARK = re.compile(
     r"(?:\[(?:iso\d|rac|U|[RS]|sn\d|IS)\]"
     r"|[ _]?\((?:[a-c]|IS|ISTD|sn-?\d|(?:Na|NH4|[Ss]odium|[Aa]mmonium) [Ss]alt)\)"
-    r"|:\(s\)|[ _](?:IS|ISTD|NEG|POS|neg|pos)|[_@]\d{1,3}\.\d{1,4})$"
+    r"|:\(s\)|[ _](?:IS|ISTD|NEG|POS|neg|pos)|[_@]\d{1,3}\.\d{1,4}"
+    r"|\*{1,2}|(?<=\)) \[\d\]|-(?:SN|sn)[12]| \([RS],[RS]\)"
+    # the transition that a targeted method measures
+    r"| \[(?:SIM|M>\d+|\d{3}|(?:-FA|-HG)+|(?:M-H2O/)?SphB(?:[+-]H2O)?)\])$"
 )
+_INNER_MARK = re.compile(r" \((?:IS|ISTD|ab ?)\)(?= )")
 _PREAMBLE = re.compile(r"(?:\w{0,8}SPLASH|IS|ISTD)[ _]|(?:w/o MS2|low score|no MS2): ?")
 _ADDUCT = re.compile(
     rf"[ _;,]{{0,2}}(?:\[\d?M(?P<labels>(?:\[\d\d?\][A-Z]\d{{0,3}}|\d{{1,3}}(?:H2|C13|N15|O18|D))*)"
@@ -33,6 +40,10 @@ _LABEL = re.compile(  # the D of prostaglandin D2 or vitamin D3 is no label
     rf"^(?:\[({_LABELS})\]|\(({_LABELS})\))[ -]?|^({_LABELS})(?![\d:])(?:[ -](?!\d+:)|(?=[A-Z][A-Za-z]))"
     rf"| ?[(\[]\+?({_LABELS})[)\]]|(?!(?<=in) D)[ _+-]({_LABELS})(?=$|[ (/_)]|-\d+:|-[A-Z])"
 )
+_PLACED_LABEL = re.compile(
+    r"(?:(?<=[\[(])|(?<=[a-z]-))(\d{1,2}(?:,\d{1,2})*)-(13C|2H|[dD])(\d{0,2})(?=$|[\])])"
+)
+_GLUED_LABEL = re.compile(r"(?<=\d\))(?=[dD]\d{1,2}$)")
 _ISOTOPE = re.compile(
     r"(U-?)?(13C|15N|18O|2H|[dD]|\[\d\d?\][A-Z])(\d{1,3}?(?=13C|15N|18O|2H)|\d{0,3})", re.ASCII
 )
@@ -61,11 +72,18 @@ def strip_decorations(text: str) -> Bare:
     if preamble := _PREAMBLE.match(text):
         text = text[preamble.end() :]
     labels = NO_LABELS
+    text = _INNER_MARK.sub("", text)
     while found := _REMARK.search(text) or _ADDUCT.search(text):
         text = text[: found.start()].rstrip()
         if inside := found.groupdict().get("labels"):
             labels += _read_labels(_SKYLINE_ISOTOPE.sub(lambda m: f"{_plain(m[2])}{m[1]},", inside))
-    return _strip_labels(text, labels)
+    return _strip_labels(_GLUED_LABEL.sub(" ", _PLACED_LABEL.sub(_counted_label, text)), labels)
+
+
+def _counted_label(label: re.Match[str]) -> str:
+    """`1,2-13C` is `13C2`. A count that is not that of the positions is left to be refused."""
+    count = label[1].count(",") + 1
+    return f"{label[2]}{count}" if int(label[3] or count) == count else label[0]
 
 
 def _strip_labels(text: str, labels: Formula) -> Bare:

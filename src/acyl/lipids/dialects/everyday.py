@@ -8,6 +8,12 @@ from acyl.lipids.dialects.vocabulary import by_word, vocabulary, word_key
 
 _OXYLIPIN = re.compile(r"((?:\d{1,2}[,(]?\)?){0,4})(.+)")
 _STEREO = re.compile(r"\(\+/-\)|\(±\)|±|(?<=\d)\(?[RS]\)?(?=[,-])")
+_ACYL_WORD = re.compile(
+    r"(?:(?P<sites>[123](?:,[123]){0,2})-)?"
+    r"(?:\(1-enyl-(?P<vinyl>[a-z]+)\)|(?:o-)?(?P<word>(?:dihomo-|alpha-|gamma-){0,2}[a-z]+?yl))[ -]?"
+)
+_FAHFA_ACIDS = {"PA": "16:0", "PO": "16:1", "SA": "18:0", "OA": "18:1", "LA": "18:2"}
+_FAHFA = re.compile(r"(?:([2-9]|1[0-6])-)?(PA|PO|SA|OA|LA)H(PA|PO|SA|OA|LA)")
 _GREEK = str.maketrans({"\u03b1": "alpha", "\u03b2": "beta", "\u03b3": "gamma", "\u03c9": "omega"})
 
 
@@ -16,7 +22,47 @@ def everyday_name(text: str) -> str | None:
     key = word_key(_STEREO.sub("", text).translate(_GREEK))
     if meanings := _ambiguous().get(key):
         raise InputError(f"ambiguous: {text} may be {meanings}")
-    return _names().get(key) or _oxylipin(key)
+    return _names().get(key) or _oxylipin(key) or _fahfa(text)
+
+
+def spelled_out_name(text: str) -> str | None:
+    """`1-palmitoyl-2-oleoyl-GPC`, `1,2-dioleoyl-sn-glycero-3-phosphocholine`: acyls, then a head."""
+    words, rest = vocabulary("everyday"), text.lower()
+    placed: list[tuple[str, str]] = []
+    while acyl := _ACYL_WORD.match(rest):
+        chains = _chains_of_word(acyl["vinyl"] or acyl["word"])
+        sites = acyl["sites"].split(",") if acyl["sites"] else [""] * len(chains)
+        if not chains or len(sites) != len(chains):
+            return None
+        placed += zip(sites, (f"P-{chain}" if acyl["vinyl"] else chain for chain in chains), strict=True)
+        rest = rest[acyl.end() :]
+    head = by_word(words["spelled_heads"]).get(word_key(rest)) if placed else None
+    if head is None:
+        return None
+    count = {"TG": 3, "CL": 4}.get(head, 2)
+    by_site = dict(placed)
+    if len(by_site) == len(placed) and by_site.keys() <= set("123"[:count]) and head != "CL":
+        return f"{head} " + "/".join(by_site.get(site, "0:0") for site in "123"[:count])
+    if by_site.keys() != {""} or len(placed) > count or (head != "TG" and len(placed) < count):
+        return None
+    return f"{head} " + "_".join([chain for _, chain in placed] + ["0:0"] * (count - len(placed)))
+
+
+def _chains_of_word(word: str) -> list[str]:
+    if chain := acyl_chain(word) or vocabulary("everyday")["alkyls"].get(word):
+        return [chain]
+    for prefix, count in (("di", 2), ("tri", 3), ("tetra", 4)):
+        if word.startswith(prefix) and (chain := acyl_chain(word.removeprefix(prefix))):
+            return [chain] * count
+    return []
+
+
+def _fahfa(text: str) -> str | None:
+    """`9-PAHSA` is palmitic acid on 9-hydroxystearic acid."""
+    if not (parts := _FAHFA.fullmatch(text)):
+        return None
+    position = f"{parts[1]}OH" if parts[1] else "O"
+    return f"FAHFA {_FAHFA_ACIDS[parts[2]]}/{_FAHFA_ACIDS[parts[3]]};{position}"
 
 
 def acyl_chain(acyl: str) -> str | None:

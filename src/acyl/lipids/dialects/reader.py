@@ -1,5 +1,6 @@
 """Read one name after another in one dialect."""
 
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,14 +10,19 @@ from acyl.lipids.chain import NO_ATOMS, NO_LABELS, Link
 from acyl.lipids.classes import ClassBook, built_in_classes
 from acyl.lipids.dialects.assembly import Assembler
 from acyl.lipids.dialects.decorations import strip_decorations, tidy
-from acyl.lipids.dialects.dialect import Dialect
+from acyl.lipids.dialects.dialect import MIXED, Dialect
 from acyl.lipids.dialects.everyday import everyday_name
 from acyl.lipids.dialects.heads import Head, heads_of
-from acyl.lipids.dialects.spellings import respellings
+from acyl.lipids.dialects.spellings import PAIR_THEN_CHAIN, respellings
 from acyl.lipids.lipid import Composition, Lipid, LipidClass
 from acyl.lipids.shorthand import MAX_LENGTH, read_name
 
 _BASE_ASSUMED = "A sphingoid base named without its chain was given 18 carbons."
+_PAIR_ASSUMED = "A name such as TG(52:2_18:1) was read as LipidSearch means it: two chains and one more."
+_GLOSSED = re.compile(r"(.+) \(([^()]+)\)")
+_EITHER = re.compile(r"(?<=\)) ?/ ?(?=[A-Za-z]\w* ?\()")
+_COUNTS = re.compile(r"(?:C(?=\d+$))?(\d+)(?::(\d+))?")
+_GLOSS_CHAINS = re.compile(r"(?:[A-Za-z-]+; ?)?((?:C|[dtOP]-?)?\d+(?::\d+)?(?:n\d)?(?:/\d+:\d+(?:n\d)?)*)")
 
 
 class NameReader:
@@ -104,6 +110,8 @@ class NameReader:
             text = meant
             if text.startswith(("SPB", "LSM", "LHex")):
                 self._assembler.notes[_BASE_ASSUMED] = None
+        if self._dialect is MIXED and PAIR_THEN_CHAIN.fullmatch(text):
+            self._assembler.notes[_PAIR_ASSUMED] = None
         failure = None
         for spelling in respellings(text, self._dialect, self._find_head):
             try:
@@ -111,13 +119,52 @@ class NameReader:
                     return lipid
             except InputError as error:
                 failure = failure or error
+        if lipid := self._read_either(text, labels) or self._read_glossed(text, labels):
+            return lipid
         if not labels and (fitting := [kind for kind in self._own_patterns if text.startswith(kind.prefix)]):
             return read_name(text, fitting)
+        if re.fullmatch(r"\d+:\d+", text):
+            raise InputError("the class is missing; on a command line, put quotes around a name with spaces")
         if ":" in text:
             raise failure or InputError(
                 "the class is not known, or the chains are not where they are expected"
             )
         raise failure or InputError("this is not a lipid name that acyl knows")
+
+    def _read_either(self, text: str, labels: Formula) -> Lipid | None:
+        """`PE(O-38:5)/PE(P-38:4)` and `SM (d18:1/24:1, d18:2/24:0)` say no more than their species."""
+        names = _EITHER.split(text)
+        if (parts := _GLOSSED.fullmatch(text)) and re.search(r":\d, ", parts[2]):
+            names = [f"{parts[1]} ({chains})" for chains in parts[2].split(", ")]
+        if len(names) == 1:
+            return None
+        first, *others = (self._read_bare(name, labels) for name in names)
+        if any(other.lipid_class != first.lipid_class or other.total != first.total for other in others):
+            raise InputError("ambiguous: this names lipids of different species")
+        return Lipid(first.lipid_class, first.total)
+
+    def _read_glossed(self, text: str, labels: Formula) -> Lipid | None:
+        """`16:0 PC (DPPC)` and `palmitate (16:0)` say one lipid twice, and the two must agree."""
+        if not (parts := _GLOSSED.fullmatch(text)):
+            return None
+        name, gloss = parts.groups()
+        chains = None if ":" in name else _GLOSS_CHAINS.fullmatch(gloss)
+        if not (chains or (":" not in gloss and everyday_name(gloss))):
+            return None
+        if self._find_head(name) and not everyday_name(name):
+            return None
+        try:
+            lipid = self._read_bare(name, labels)
+        except InputError:
+            return None
+        if chains:
+            agrees = _has_counts(lipid, chains[1])
+        else:
+            other = self._read_bare(gloss, labels)
+            agrees = other.lipid_class == lipid.lipid_class and other.total == lipid.total
+        if not agrees:
+            raise InputError(f"ambiguous: {name} is not what the brackets say, {gloss}")
+        return lipid
 
     def _read_class(self, text: str, labels: Formula) -> Lipid | None:
         head = None if ":" in text else self._find_head(text)
@@ -129,3 +176,14 @@ class NameReader:
             return self._assembler.lipid(head, head.base, labels)
         is_compound = not kind.links and (kind.name == kind.key or text != kind.name)
         return Lipid(kind, Composition(labels=labels) if is_compound else None)
+
+
+def _has_counts(lipid: Lipid, chains: str) -> bool:
+    """Whether the lipid has the carbons and double bonds of `P-18:0/20:4n6` or `C16`."""
+    counts = _COUNTS.findall(re.sub(r"n\d", "", chains))
+    total = lipid.total
+    if total is None or total.carbons != sum(int(carbons) for carbons, _ in counts):
+        return False
+    if bool(total.ethers) != chains.startswith(("O", "P")):
+        return False
+    return total.double_bonds == sum(int(bonds or 0) for _, bonds in counts) + chains.startswith("P")

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 
 from acyl.errors import InputError
+from acyl.lipids.chain import Link
 from acyl.lipids.dialects.assembly import LEAST_PAIR
-from acyl.lipids.dialects.dialect import Dialect
-from acyl.lipids.dialects.everyday import acyl_chain, everyday_name
+from acyl.lipids.dialects.dialect import MIXED, Dialect
+from acyl.lipids.dialects.everyday import acyl_chain, everyday_name, spelled_out_name
 from acyl.lipids.dialects.heads import Head
 from acyl.lipids.dialects.sterols import UNCLEAR_CONJUGATE
 
@@ -22,6 +23,18 @@ _TEMPLATES = [
         (rf"(\w*CL){_HALF}{_HALF}", r"\1 \2_\3"),
         (r"((?i:lyso ?|L)?PC) aa? C?(\d+:\d+)", r"\1 \2"),  # Biocrates
         (r"((?i:lyso ?|L)?PC) a?e C?(\d+:\d+)", r"\1 O-\2"),
+        (r"(PC)[._]aa[._]C(\d+)[._](\d+)", r"\1 \2:\3"),  # as R renames their columns
+        (r"(PC)[._]ae[._]C(\d+)[._](\d+)", r"\1 O-\2:\3"),
+        (r"lysoPC[._]a[._]C(\d+)[._](\d+)", r"LPC \1:\2"),
+        (r"C?(\d+:\d ?(?:[nw\u03c9]-?\d+|\([nw\u03c9]-?\d+\)))", r"FA \1"),
+        (r"CL ?\((\d+:\d)\)4", r"CL \1/\1/\1/\1"),
+        (r"(AC|CAR|AcylCarnitine) ?\((\d+:\d)\)-OH", r"CAR \2-OH"),
+        (r"(\w*Cer|SM)\(OH\) ([dm]\d+:\d/\d+:\d|d?[3-5]\d:\d)", r"\1 \2(OH)"),
+        (r"(?:PlsEtn|PlsPE) ?\(?(\d+:\d[/_]\d+:\d)\)?", r"PE P-\1"),
+        (r"(?:PlsCho|PlsPC) ?\(?(\d+:\d[/_]\d+:\d)\)?", r"PC P-\1"),
+        (r"(TA?G ?\(?[OP]-\d+:\d+(?:\)|\b)) ?\[(?:NL)?-\d+:\d\]", r"\1"),  # it may be either kind of chain
+        (r"(TA?G \d+:\d+\(d\d+\)) \[-\d+:\d\]", r"\1"),  # the label may be on the lost chain or not
+        (r"FA-N([369])\((\d+:\d)\)", r"FA \2n\1"),
         (r"DiCA ?\(?(\d+:\d+)\)?", r"FA DC\1"),
         (r"SM ?\(OH\) ?(C\d+:\d+)", r"SM \1(OH)"),
         (r"(?:HCER|HCer)\((\d+:\d+)\)", r"HexCer C\1"),  # Lipidyzer
@@ -41,8 +54,12 @@ _TEMPLATES = [
     )
 ]
 _KNOWN_CHAIN = re.compile(
-    rf"(TA?G) ?\(?({_COUNTS})\)? ?[-/_(\[]? ?(?:FA|NL)[ -]?({_COUNTS})[)\]]{{0,2}}", re.IGNORECASE
+    rf"(TA?G) ?\(?({_COUNTS})\)? ?[-/_(\[]? ?(?:FA|NL|(?<=\[)(?=-))[ -]?({_COUNTS})[)\]]{{0,2}}",
+    re.IGNORECASE,
 )
+PAIR_THEN_CHAIN = re.compile(
+    r"TG\(((?:[OP]-)?(?:4[2-9]|[5-9]\d):\d+)_([1-3]?\d:\d+)\)"
+)  # as LipidSearch writes
 _ACYLATED = re.compile(
     rf"(Cer)\(({_COUNTS});([dt])({_COUNTS})\)|(AHexCer) \(O-({_COUNTS})\)({_COUNTS})(;\w+)"
 )
@@ -55,6 +72,7 @@ _LEADING_POSITIONS = re.compile(r"(?<=[/(])(\d{1,2}[EZ](?:,\d{1,2}[EZ])*)-(\d+:\
 _VIAL = re.compile(
     r"((?:C\d|(?:[dmt]|[OP]-)?\d+:)[^ ]*(?: \([^()]*\))?)[ -]([A-Za-z][^:]*?)(?: ?\(([^()]*:.*)\))?"
 )
+_VIAL_HABITS = re.compile(r"(?<![^-/(])0(?=[1-9]:)|^di-?(?=C?(?:1?\d|2[0-4]):\d )|(?<=:\d):(?=/)")
 _UNSPACED = re.compile(r"([^:]*[^\d:])(\d{1,4})(:.*)")
 
 
@@ -62,13 +80,18 @@ def respellings(text: str, dialect: Dialect, find_head: FindHead) -> Iterator[st
     """The texts to try for a name, the likeliest first."""
     if "Me(" in text or "Z-" in text:
         text = _LEADING_POSITIONS.sub(r"\2(\1)", _FURAN.sub(_furan_acid, text))
+    if "MHDA" in text:  # the Baker Institute's methylhexadecanoic acids
+        text = re.sub(r"(\d\d)-MHDA", r"16:0(\1Me)", text)
+    text = _VIAL_HABITS.sub("", text)
     if parts := _BILE_ACID.fullmatch(text):
         text = _bile_acid(parts)
     for pattern, template in _TEMPLATES:
         if parts := pattern.fullmatch(text):
             yield parts.expand(template)
             return
-    if parts := _KNOWN_CHAIN.fullmatch(text):
+    if dialect is MIXED and (parts := PAIR_THEN_CHAIN.fullmatch(text)):
+        yield f"TG {parts[2]}_{parts[1]}"
+    elif parts := _KNOWN_CHAIN.fullmatch(text):
         rest = _combined(parts[2], parts[3], -1)
         yield f"TG {parts[3]}_{rest}" if int(rest.partition(":")[0]) >= LEAST_PAIR else f"TG {parts[2]}"
     elif parts := _NAMED_ACYL.fullmatch(text):
@@ -83,7 +106,9 @@ def respellings(text: str, dialect: Dialect, find_head: FindHead) -> Iterator[st
     elif parts := _CARNITINE.fullmatch(text):
         yield _carnitine(parts, dialect)
     elif (parts := _VIAL.fullmatch(text)) and (head := find_head(parts[2])):
-        yield f"{parts[2]} {parts[3] or _vial_chains(parts[1], head)}"
+        yield f"{parts[2]} {_vial_body(parts[1], parts[3], head)}"
+    elif spelled := spelled_out_name(text):
+        yield spelled
     else:
         yield text
         yield from _spaced(text, find_head)
@@ -129,11 +154,33 @@ def _carnitine(parts: re.Match[str], dialect: Dialect) -> str:
     return f"CAR {int(carbons) + marks.count('M')}{bonds or ':0'}{marks.replace('-M', '')}"
 
 
+def _vial_body(front: str, bracketed: str | None, head: Head) -> str:
+    """The chains before a vial's class and those in brackets after it, which must agree."""
+    if not bracketed:
+        return _vial_chains(front, head)
+    if (
+        len(head.sites) == 2
+        and re.fullmatch(r"[mdt]\d+:\d(?:\(d\d+\))?", bracketed)
+        and front[0] not in "mdt"
+    ):
+        return f"{bracketed}/{_vial_chains(front, head).removeprefix('C')}"
+    for carbons, double_bonds in re.findall(r"(?:^C?|[-/_][dmt]?)(\d+)(?=:|$)(:\d+)?", front):
+        listed = re.findall(r"(\d+):(\d+)", bracketed)
+        total = sum(int(c) for c, _ in listed), sum(int(d) for _, d in listed)
+        if not any(int(c) == int(carbons) and double_bonds in ("", f":{d}") for c, d in [*listed, total]):
+            raise InputError(f"ambiguous: {front} is not what the brackets say, {bracketed}")
+    return bracketed
+
+
 def _vial_chains(text: str, head: Head) -> str:
     """A vial lists the chains in sn order, and a chain that fills every site once."""
     text = re.sub(r" ?\((\d+)-([Cc]is|[Tt]rans)\)", lambda m: f"({m[1]}{'Z' if 'i' in m[2] else 'E'})", text)
     text = re.sub(r"C(\d+) ?\(Plasm\)", r"P-\1:0", text).replace(" (", "(")
-    text = re.sub(r"^C(\d+)(?![\d:])", r"C\1:0", text)
+    if head.lipid_class.category == "GP":  # Avanti's C16-18:1 PC is an ether, and its 16:0-18:1 PC is not
+        text = re.sub(r"^C(\d+)-(?=\d+:)", r"O-\1:0-", text)
+    # C17 sphingosine has the double bond of sphingosine.
+    is_base = head.lipid_class.links == (Link.BASE,)
+    text = re.sub(r"^C(\d+)(?![\d:])", rf"C\1:{head.base[3] if is_base else 0}", text)
     chains = re.split(r"(?<![OP])-(?=\d+:)", text)
     single = re.match(r"C?(\d+):", text)
     if (
@@ -144,7 +191,7 @@ def _vial_chains(text: str, head: Head) -> str:
     ):
         if head.backbone:
             return f"C{text.removeprefix('C')}"
-        if int(single[1]) <= _LONGEST_VIAL_CHAIN and not head.ether:
+        if int(single[1]) <= _LONGEST_VIAL_CHAIN and head.ether in ("", "dO-"):
             chains *= len(head.sites)
     return "/".join(chains)
 
