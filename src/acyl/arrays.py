@@ -1,4 +1,4 @@
-"""Short names for array types, and record layouts."""
+"""Short names for array types, record layouts, and index ranges."""
 
 from typing import Any
 
@@ -16,3 +16,10 @@ Record = Any
 def layout(**fields: str | tuple[str, int]) -> np.dtype[Any]:
     """A record type that kernels can use. A field is a NumPy type code, or a code and a length."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def expand_ranges(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Every pair of a range's number and an index from its start up to its end."""
+    sizes = ends - starts
+    indices = np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+    return np.repeat(np.arange(len(starts)), sizes), indices

@@ -1,6 +1,5 @@
 """The one way kernels are compiled."""
 
-import re
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -40,7 +39,6 @@ def inlined(function: Function) -> Function:
 
 @cache
 def _neighbours_checksum(folder: Path) -> str:
-    """Over the files that hold kernels, their record layouts, or a constant that is compiled in."""
-    sources = (file.read_bytes() for file in sorted(folder.glob("*.py")))
-    compiled_in = (text for text in sources if re.search(rb"acyl\.jit|layout\(|DECOY_SHIFT =", text))
-    return f"{zlib.crc32(b''.join(compiled_in)):08x}"
+    """Over every module of the package, since a kernel may take a constant or a layout from any."""
+    sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
+    return f"{zlib.crc32(sources):08x}"

@@ -10,8 +10,9 @@ from acyl.chem.elements import ELECTRON_MASS
 from acyl.chem.formula import MAX_LENGTH, Formula
 from acyl.errors import InputError
 
+POLARITIES = {"positive": 1, "negative": -1, None: 0}
 _ADDUCT = re.compile(r"\[([1-9]?)M((?:[+-][0-9]{0,2}[A-Za-z][A-Za-z0-9]*)*)\]([1-9]?)([+-])")
-_TERM = re.compile(r"([+-])([0-9]*)([A-Za-z][A-Za-z0-9]*)")
+TERM = re.compile(r"([+-])([0-9]*)([A-Za-z][A-Za-z0-9]*)")
 _ABBREVIATIONS = {"FA": "HCOOH", "Hac": "CH3COOH", "HAc": "CH3COOH", "OAc": "CH3COO", "ACN": "C2H3N"}
 _USUAL_SPELLINGS = ("[M+HCOO]-", "[M+CH3COO]-", "[M+H-H2O]+", "[M+NH4]+")
 
@@ -59,6 +60,6 @@ def _read(text: str) -> Adduct:
     if parts is None:
         raise InputError(f"cannot read the adduct {text[:40]!r}; write it like [M+H]+ or [M-2H]2-")
     change = Formula()
-    for sign, times, atoms in _TERM.findall(parts[2]):
+    for sign, times, atoms in TERM.findall(parts[2]):
         change += Formula.parse(_ABBREVIATIONS.get(atoms, atoms)) * int(sign + (times or "1"))
     return Adduct(name, change, int(parts[4] + (parts[3] or "1")), int(parts[1] or 1))

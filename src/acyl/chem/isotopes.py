@@ -10,6 +10,8 @@ from acyl.chem.elements import ISOTOPES
 from acyl.chem.formula import Formula
 from acyl.errors import InputError
 
+M1_PER_CARBON = 0.0112  # M+1 over M, with the hydrogen and oxygen that go with a carbon
+
 
 @dataclass(frozen=True)
 class IsotopePattern:

@@ -13,6 +13,7 @@ from acyl.errors import InputError
 
 Format = Literal["mzML", "mzXML", "MGF", "MSP", "MS2", "vendor"]
 
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 VENDOR_ENDINGS = (".raw", ".d", ".wiff", ".wiff2")
 _THERMO_SIGNATURE = b"\x01\xa1" + "Finnigan".encode("utf-16-le")
 _HEAD_BYTES = 1 << 16

@@ -5,17 +5,17 @@ import warnings
 from pathlib import Path
 
 from acyl.errors import InputError, InputNote
+from acyl.io.formats import WORKBOOK_ENDINGS
 from acyl.io.text import read_text
 
 _TITLES = ("query", "mz", "m/z", "mass", "masses", "name", "names", "lipid", "lipids")
 _NUMBERS = re.compile(r"[0-9][0-9.,;\s]*")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _TITLES_WITHIN = 50  # rows
 
 
 def read_queries(path: Path) -> list[str]:
     """A list, or the column of m/z or else of names of any table."""
-    text = None if path.suffix.lower() in _WORKBOOKS else read_text(path).content
+    text = None if path.suffix.lower() in WORKBOOK_ENDINGS else read_text(path).content
     may_be_table = text is None or re.search(r"[A-Za-z].*[\t,;|]|[\t,;|].*[A-Za-z]", text[:2000])
     queries = (may_be_table and _table_column(path, text is None)) or split_queries(text or "")
     if not queries:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints, Records
+from acyl.arrays import Floats, Ints, Records, expand_ranges
 
 _STRONGEST = 2000
 _LEAST_ANCHORS = 5
@@ -36,10 +36,7 @@ def pairs_within(sorted_mz: Floats, targets: Floats, ppm: float) -> tuple[Ints, 
     """Every pair of a target and a value of `sorted_mz` within `ppm` of it, as two arrays of indices."""
     reach = np.maximum(targets, 250) * ppm * 1e-6
     starts, ends = np.searchsorted(sorted_mz, targets - reach), np.searchsorted(sorted_mz, targets + reach)
-    sizes = ends - starts
-    return np.repeat(np.arange(len(targets)), sizes), np.repeat(
-        starts - np.cumsum(sizes) + sizes, sizes
-    ) + np.arange(sizes.sum())
+    return expand_ranges(starts, ends)
 
 
 def fit_warp(features: Records, reference: Records, ppm: float, peak_width: float) -> Warp:

@@ -11,13 +11,13 @@ import numpy as np
 
 from acyl.arrays import Floats, Ints, Records, layout
 from acyl.chem import C13_SHIFT
+from acyl.chem.isotopes import M1_PER_CARBON
 from acyl.jit import kernel
 from acyl.signal.lookup import nearest, reach_at
 from acyl.signal.peaks import PeakShape, estimate_shape, find_peaks
 from acyl.signal.scans import Scans
 from acyl.signal.traces import Traces, build_traces
 
-_PER_CARBON = 0.0112  # M+1 over M, with the hydrogen and oxygen that go with a carbon
 _USUAL_MASS_PER_CARBON, _LEAST_MASS_PER_CARBON = 17.5, 12.0
 _ISOTOPES = 5
 _OWN_SHARE = 0.4  # of a signal, the least that must remain for it to be an ion of its own
@@ -152,7 +152,7 @@ def _deisotope(
 
         reach = reach_at(feature.mz, ppm)
         wide = max(reach, reach_at(feature.mz, _UNRESOLVED_PPM))
-        usual = _PER_CARBON * feature.mz / _USUAL_MASS_PER_CARBON
+        usual = M1_PER_CARBON * feature.mz / _USUAL_MASS_PER_CARBON
         ratio = (
             _isotope_ratio(mz, offsets, own, points, scans, top, feature.mz + C13_SHIFT / 2, reach)
             if reach < 0.1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints
+from acyl.arrays import Floats, Ints, expand_ranges
 from acyl.simulate.analyser import Analyser, Peaks
 from acyl.simulate.chromatography import peak_extent, peak_shape
 from acyl.simulate.compounds import Compound
@@ -55,12 +55,12 @@ class Beam:
         lines = np.flatnonzero(heights > faintest)
         rt, width = elution.rt[self.compound[lines]], elution.width[self.compound[lines]]
         before, after = peak_extent(faintest / heights[lines])
-        which, spectrum = _expand_ranges(times, rt + before * width, rt + after * width)
+        which, spectrum = _values_within(times, rt + before * width, rt + after * width)
         return Peaks(spectrum, self.mz[lines[which]], self.intensity(lines[which], times[spectrum], elution))
 
     def isolate(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
         """Pairs of a window and a line within it."""
-        return _expand_ranges(self.mz, low, high)
+        return _values_within(self.mz, low, high)
 
     def fragments(self, line: int) -> tuple[Floats, Floats]:
         if line not in self._fragments:
@@ -68,9 +68,6 @@ class Beam:
         return self._fragments[line]
 
 
-def _expand_ranges(values: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+def _values_within(values: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
     """Pairs of a range's index and the index of a sorted value that lies in it."""
-    starts = np.searchsorted(values, low)
-    sizes = np.searchsorted(values, high) - starts
-    which = np.repeat(np.arange(len(starts)), sizes)
-    return which, np.arange(len(which)) + (starts - np.cumsum(sizes) + sizes)[which]
+    return expand_ranges(np.searchsorted(values, low), np.searchsorted(values, high))

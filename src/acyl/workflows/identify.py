@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from acyl.chem.adduct import POLARITIES
 from acyl.errors import InputError, InputNote
 from acyl.identify.bare_spectra import SpectraResult, SpectrumCall, identify_bare_spectra
 from acyl.identify.space import SearchSpace
@@ -18,7 +19,7 @@ from acyl.io.settings import Settings
 from acyl.io.spectra import Library, check_library_name, read_spectra, write_library
 from acyl.io.tables import write_table
 from acyl.workflows.confident_spectra import as_library, is_confident, one_spectrum
-from acyl.workflows.search_inputs import POLARITIES, reference_spectra, search_options, search_space
+from acyl.workflows.search_inputs import reference_spectra, search_options, search_space
 
 PathText = str | PathLike[str]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from acyl.chem.adduct import POLARITIES
 from acyl.errors import InputError
 from acyl.identify.by_mass.families import Family, select_families, with_deuterium, with_modifications
 from acyl.identify.by_mass.ions import Ion, read_ion
@@ -11,7 +12,6 @@ from acyl.identify.by_mass.solver import Limits, MassSearch, plan_search
 from acyl.identify.rules import RuleBook
 
 _PARITIES = {None: None, "even": 0, "odd": 1}
-_POLARITIES = {None: 0, "positive": 1, "negative": -1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +37,9 @@ def asked_ions(scope: Scope) -> list[Ion]:
 
 
 def polarity_of(scope: Scope) -> int:
-    if scope.polarity not in _POLARITIES:
+    if scope.polarity not in POLARITIES:
         raise InputError(f"the polarity is 'positive' or 'negative', not {scope.polarity!r}")
-    return _POLARITIES[scope.polarity]
+    return POLARITIES[scope.polarity]
 
 
 def plan(book: RuleBook, scope: Scope, families: list[Family] | None = None) -> MassSearch:

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from acyl.errors import InputError, InputNote
+from acyl.io.formats import WORKBOOK_ENDINGS
 from acyl.io.tables import read_table, write_table
 from acyl.io.text import read_text
 from acyl.lipids.dialects import Reading, read_names
@@ -24,7 +25,6 @@ _COLUMNS = {
     "mass": pl.Float64,
     "problem": pl.String,
 }
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def convert_names(
@@ -58,7 +58,7 @@ def names_in_file(path: Path | str, column: str | None = None) -> list[str]:
         table = read_table(path, [column])
         _warn(table.notes)
         return [row[column] for row in table.rows]
-    if path.suffix.lower() in _WORKBOOKS:
+    if path.suffix.lower() in WORKBOOK_ENDINGS:
         raise InputError("this is a workbook; say which column has the names, with --column", path)
     text = read_text(path)
     _warn(text.notes)

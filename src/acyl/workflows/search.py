@@ -16,7 +16,7 @@ import numpy as np
 from acyl.chem import Da, Ppm, Tolerance
 from acyl.errors import InputError, InputNote
 from acyl.identify.by_mass.families import plausibility
-from acyl.identify.by_mass.ions import NEUTRAL, read_ion
+from acyl.identify.by_mass.ions import NEUTRAL
 from acyl.identify.by_mass.solver import ions_for, usual_ions
 from acyl.identify.rules import RuleBook, load_rule_book
 from acyl.io.rule_files import read_rule_texts
@@ -186,7 +186,7 @@ def _by_name(
         if lipid is None or lipid.total is None:
             problems[text] = reading.problem or "a class alone has no mass"
             continue
-        ions = ions_for(usual.get(lipid.lipid_class.key, {}), asked, [read_ion("[M+H]+"), read_ion("[M-H]-")])
+        ions = ions_for(usual.get(lipid.lipid_class.key, {}), asked)
         name, formula = write_name(lipid), lipid.formula
         found[text] = [
             Candidate(

@@ -12,8 +12,6 @@ from acyl.identify.space import SearchSpace, compile_space
 from acyl.io.settings import Settings
 from acyl.io.spectra import read_library
 
-POLARITIES = {"positive": 1, "negative": -1, None: 0}
-
 
 def search_space(rule_texts: Mapping[str, str]) -> SearchSpace:
     return compile_space(load_rule_book(rule_texts))

@@ -37,7 +37,6 @@ class Annotations:
     q_value: Floats
     chains: Chains
     source: Ints  # the feature that the hit's feature is an isotope or an adduct of, or -1
-    source_heavy: Ints  # the 13C atoms that it has more than that; 0 for an adduct
     flags: dict[str, Bools]
 
     @property
@@ -82,7 +81,7 @@ def annotate_features(search: MassSearch, features: Features, ppm: float) -> Ann
 
     charges = np.abs(ion_charges).clip(1)[hits["ion"]]
     chains = follow_chains(features, feature, exact, charges, ppm)
-    source, heavy = isotope_sources(features, ppm)
+    source = isotope_sources(features, ppm)
     isotopes, mismatch = isotope_log_odds(search, features, hits, feature, chains)
     expected = min(_LIPID_SHARE * count + 20, _MOST_LIPIDS) / _ALL_IONS
     weights = np.minimum(expected * species["prior"] * species["usual"], 1.0)
@@ -138,7 +137,6 @@ def annotate_features(search: MassSearch, features: Features, ppm: float) -> Ann
         q[kept],
         Chains(chains.lengths[kept], steps, chains.m1_ratio[kept]),
         np.where(is_isotope, source[feature[kept]], adduct_of[kept]),
-        heavy[feature[kept]],
         flags,
     )
 

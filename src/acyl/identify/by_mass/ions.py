@@ -5,9 +5,9 @@ import warnings
 from typing import NamedTuple
 
 from acyl.chem import Adduct
+from acyl.chem.adduct import TERM
 from acyl.errors import InputError, InputNote
 
-_TERM = re.compile(r"([+-])([0-9]*)([A-Za-z][A-Za-z0-9]*)")
 _CHARGES = {
     **dict.fromkeys(("H", "D", "Li", "Na", "K", "Ag", "NH4", "CH3"), 1),
     **dict.fromkeys(("HCOO", "HCO2", "CH3COO", "OAc", "F", "Cl", "Br", "I", "NO3", "HCO3", "OH"), -1),
@@ -57,7 +57,7 @@ def read_ion(text: str) -> Ion:
 
 
 def _charge_of_terms(body: str) -> int | None:
-    terms = _TERM.findall(body)
+    terms = TERM.findall(body)
     if any(group not in _CHARGES for _, _, group in terms):
         return None
     return sum(int(sign + (times or "1")) * _CHARGES[group] for sign, times, group in terms)

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints
+from acyl.arrays import Floats, Ints, expand_ranges
 from acyl.chem import C13_SHIFT
+from acyl.chem.isotopes import M1_PER_CARBON
 from acyl.identify.by_mass.solver import rows_by
 
 USUAL_WINDOW = 0.1  # minutes on each side of the apex, for a feature without bounds
-PER_CARBON = 0.0112  # M+1 over M
 _LONGEST_CHAIN = 12
 
 
@@ -47,9 +47,8 @@ class Features:
             np.searchsorted(ordered, mz * (1 - ppm * 1e-6)),
             np.searchsorted(ordered, mz * (1 + ppm * 1e-6), "right"),
         )
-        sizes = ends - starts
-        target = np.repeat(np.arange(len(mz)), sizes)
-        found = self._order[np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())]
+        target, places = expand_ranges(starts, ends)
+        found = self._order[places]
         parent, (low, high) = parents[target], self.reaches
         shifted = self.rt[parent] + strictness * (self.rt[found] - self.rt[parent])
         apart = (shifted < low[parent] - 1e-9) | (shifted > high[parent] + 1e-9)
@@ -96,17 +95,17 @@ def follow_chains(features: Features, parents: Ints, mz: Floats, charges: Ints, 
     return Chains(lengths, steps, ratios)
 
 
-def isotope_sources(features: Features, ppm: float) -> tuple[Ints, Ints]:
-    """Per feature: the monoisotopic feature that it is an isotope of, or -1; and by how many 13C.
+def isotope_sources(features: Features, ppm: float) -> Ints:
+    """Per feature: the monoisotopic feature that it is an isotope of, or -1.
 
     It must co-elute closely, and be no stronger than a molecule of that mass allows.
     """
-    source, heavy = np.full(len(features.mz), -1), np.zeros(len(features.mz), np.int64)
+    source = np.full(len(features.mz), -1)
     lighter, found = features.near(features.mz + C13_SHIFT, np.arange(len(source)), 1.5 * ppm, strictness=3)
     ratio = features.intensity[found] / features.intensity[lighter]
-    most = PER_CARBON * features.mz[lighter] / 11
+    most = M1_PER_CARBON * features.mz[lighter] / 11
     plausible = ~((ratio > most) | (ratio < 0.03 * most))
-    source[found[plausible]], heavy[found[plausible]] = lighter[plausible], 1
+    source[found[plausible]] = lighter[plausible]
     while (further := (source >= 0) & (source[source] >= 0)).any():
-        heavy[further], source[further] = heavy[further] + heavy[source[further]], source[source[further]]
-    return source, heavy
+        source[further] = source[source[further]]
+    return source

@@ -3,7 +3,8 @@
 import numpy as np
 
 from acyl.arrays import Bools, Floats, Ints, Records
-from acyl.identify.by_mass.isotopologues import PER_CARBON, Chains, Features
+from acyl.chem.isotopes import M1_PER_CARBON
+from acyl.identify.by_mass.isotopologues import Chains, Features
 from acyl.identify.by_mass.solver import MassSearch, rows_by
 from acyl.identify.retention import Series, fit_retention
 
@@ -35,7 +36,7 @@ def isotope_log_odds(
 ) -> tuple[Floats, Bools]:
     molecules = np.array([ion.per_mass * max(abs(ion.charge), 1) for ion in search.ions])[hits["ion"]]
     core = np.array([family.formula_parts[0] for family in search.families])[hits["family"]]
-    expected = PER_CARBON * molecules * (core + hits["carbons"])
+    expected = M1_PER_CARBON * molecules * (core + hits["carbons"])
     with np.errstate(divide="ignore", invalid="ignore"):
         off = np.log(chains.m1_ratio / expected) / 0.25
     odds = np.nan_to_num(np.log(0.1 + 2.5 * np.exp(-0.5 * off**2)), nan=0.0)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acyl.arrays import Floats, Ints, Records, layout
+from acyl.arrays import Floats, Ints, Records, expand_ranges, layout
+from acyl.chem import Adduct
 from acyl.errors import InputError
 from acyl.identify.by_mass.families import Family
 from acyl.identify.by_mass.ions import Ion
@@ -19,6 +20,7 @@ from acyl.lipids.chain import MASS_STEPS
 MAX_MATCHES = 20_000_000
 _USUAL_FROM = 0.01  # the commonness from which an adduct is searched unasked
 _UNUSUAL_ADDUCT = 0.02
+_WITHOUT_RULES = [Ion.of(Adduct.parse(name)) for name in ("[M+H]+", "[M-H]-")]
 _PAIRS_AT_ONCE = 2_000_000
 
 _SERIES = layout(
@@ -83,9 +85,8 @@ class MassSearch:
         columns: list[Records],
         step: float,
     ) -> Records:
-        sizes = ends - starts
-        query = np.repeat(queries, sizes)
-        which = (np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())) % len(series)
+        numbers, places = expand_ranges(starts, ends)
+        query, which = queries[numbers], places % len(series)
         start_mz, least, most = columns
         carbons = np.rint((mz[query] - start_mz[which]) / step).astype(np.int64)
         fits = (carbons >= least[which]) & (carbons <= most[which])
@@ -152,14 +153,14 @@ def usual_ions(book: RuleBook) -> dict[str, dict[Ion, float]]:
     return usual
 
 
-def ions_for(usual: dict[Ion, float], asked: Sequence[Ion], default: Sequence[Ion]) -> dict[Ion, float]:
+def ions_for(usual: dict[Ion, float], asked: Sequence[Ion]) -> dict[Ion, float]:
     """The asked ions, or else a class's usual ones, the most usual first."""
     if asked:
         return {ion: usual.get(ion, _UNUSUAL_ADDUCT) if ion.charge else 1.0 for ion in asked}
     common = {
         ion: usual[ion] for ion in sorted(usual, key=lambda ion: -usual[ion]) if usual[ion] >= _USUAL_FROM
     }
-    return common or dict.fromkeys(default, 0.5)
+    return common or dict.fromkeys(_WITHOUT_RULES, 0.5)
 
 
 def plan_search(
@@ -167,13 +168,12 @@ def plan_search(
 ) -> MassSearch:
     """With no ion asked for, each class is searched as its usual adducts."""
     usual, numbers = usual_ions(book), dict[Ion, int]()
-    default = [Ion.of(adduct) for adduct in book.companions if adduct.name in ("[M+H]+", "[M-H]-")]
     rows = []
     for number, family in enumerate(families):
         most, most_bonds = family.bounds or (family.carbons.stop - 1, family.most_bonds)
         mass, most = family.empty.formula.mass, min(most, limits.carbons.stop - 1)
         hydrogens = family.formula_parts[1]
-        for ion, commonness in ions_for(usual.get(family.lipid_class.key, {}), asked, default).items():
+        for ion, commonness in ions_for(usual.get(family.lipid_class.key, {}), asked).items():
             place, step = numbers.setdefault(ion, len(numbers)), ion.per_mass * MASS_STEPS[0]
             for bonds in range(
                 max(family.least_bonds, limits.double_bonds.start),

@@ -56,7 +56,7 @@ def raise_evidence(
     explained = [
         feature
         for feature, own in calls.items()
-        if any(abs(features.mz[feature] / c.adduct.mz(c.species.formula.mass) - 1) <= ppm * 1e-6 for c in own)
+        if any(abs(features.mz[feature] / c.exact_mz - 1) <= ppm * 1e-6 for c in own)
     ]
     frame = _with_calls(frame, confirmed) if confirmed else frame
     outdone = pl.Series(np.isin(row_features, explained)) & (frame["evidence"] == "ms1")

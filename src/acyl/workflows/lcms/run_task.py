@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from acyl.chem.adduct import POLARITIES
 from acyl.errors import InputError
 from acyl.identify.fragment_spectra import as_low_resolution, fragment_spectra
 from acyl.identify.run_search import RunSearch, search_run
@@ -18,7 +19,7 @@ from acyl.signal.features import Detection, detect_features
 from acyl.signal.isolation import isolated_ions
 from acyl.signal.points import keep_traced_points
 from acyl.signal.scans import Scans
-from acyl.workflows.search_inputs import POLARITIES, reference_spectra, search_options, search_space
+from acyl.workflows.search_inputs import reference_spectra, search_options, search_space
 
 _LEAST_SURVEYS = 10
 _STEPPED_WINDOWS = 100.0  # m/z
